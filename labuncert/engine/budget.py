@@ -1,0 +1,260 @@
+"""Stage 2: plain data into a checked budget. docs/budget-file.md describes the format."""
+
+import math
+from dataclasses import dataclass
+
+from labuncert.engine import limits
+from labuncert.engine.components import Component, read_components
+from labuncert.engine.errors import BudgetError, _, did_you_mean, located, quoted
+from labuncert.engine.fields import Table, normal_name, shown
+from labuncert.engine.syntax import Equation, parse_equation
+from labuncert.engine.units import Unit, parse_unit
+
+FORMAT = 1
+DEFAULT_COVERAGE_PROBABILITY = 0.9545
+TOP_LEVEL_KEYS = (
+    "format",
+    "title",
+    "equations",
+    "inputs",
+    "outputs",
+    "settings",
+    "monte_carlo",
+    "instruments",
+    "simultaneous",
+    "correlations",
+)
+INPUT_KEYS = ("value", "unit", "components", "readings", "values", "instrument", "label")
+
+
+@dataclass(frozen=True)
+class Instrument:
+    name: str
+    unit: Unit
+    components: tuple[Component, ...]
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    label: str
+    kind: str
+    """The key that gave the numbers: value, readings or values."""
+    numbers: tuple[float, ...]
+    unit: Unit
+    components: tuple[Component, ...]
+    instrument: Instrument | None
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    label: str
+    unit: Unit
+
+
+@dataclass(frozen=True)
+class Correlation:
+    between: tuple[str, str]
+    r: float
+
+
+@dataclass(frozen=True)
+class Settings:
+    coverage_probability: float
+    coverage_factor: float | None
+    type_b_dof: float
+    truncate_dof: bool
+
+
+@dataclass(frozen=True)
+class MonteCarloSettings:
+    trials: int | None
+    """None for the adaptive procedure."""
+    seed: int | None
+
+
+@dataclass(frozen=True)
+class Budget:
+    title: str
+    equations: dict[str, Equation]
+    instruments: dict[str, Instrument]
+    inputs: dict[str, Input]
+    outputs: dict[str, Output]
+    simultaneous: tuple[tuple[str, ...], ...]
+    correlations: tuple[Correlation, ...]
+    settings: Settings
+    monte_carlo: MonteCarloSettings | None
+
+
+def read_budget(data: object) -> Budget:
+    with located(_("Budget file")):
+        # A later format's keys are no typing mistakes, so its number is looked at first.
+        if isinstance(data, dict) and "format" in data:
+            _check_format(data["format"])
+        top = Table(data, TOP_LEVEL_KEYS)
+        _check_format(top.raw("format"))
+        title = top.text("title")
+    instruments = {name: _instrument(name, entry) for name, entry in top.named("instruments")}
+    input_entries, output_entries = dict(top.named("inputs")), dict(top.named("outputs"))
+    limits.at_most(limits.INPUTS, len(input_entries), _("The number of inputs"), _("Use a series of values."))
+    limits.at_most(limits.OUTPUTS, len(output_entries), _("The number of outputs"))
+    inputs = {name: _input(name, entry, instruments) for name, entry in input_entries.items()}
+    equations = _equations(top, inputs)
+    if not output_entries:
+        raise BudgetError(_("The budget has no outputs. Add a table such as [outputs.y] for each result."))
+    return Budget(
+        title=title,
+        equations=equations,
+        instruments=instruments,
+        inputs=inputs,
+        outputs={name: _output(name, entry, [*equations, *inputs]) for name, entry in output_entries.items()},
+        simultaneous=tuple(_names(entry, "simultaneous", '[["V", "I"]]') for entry in top.entries("simultaneous")),
+        correlations=tuple(_correlation(entry) for entry in top.entries("correlations")),
+        settings=_settings(top.raw("settings", {})),
+        monte_carlo=_monte_carlo(top.raw("monte_carlo")) if "monte_carlo" in top else None,
+    )
+
+
+def _check_format(number: object) -> None:
+    if number is None:
+        raise BudgetError(_("format is missing. Put format = 1 on the first line."))
+    if number != FORMAT or isinstance(number, bool):
+        raise BudgetError(_("this version reads format = 1, not {value}.", value=shown(number)))
+
+
+def _check_name(name: str) -> None:
+    if not name.isidentifier():
+        raise BudgetError(_("a name holds letters, digits and underscores, and does not start with a digit."))
+    if name == "pi":
+        raise BudgetError(_("pi is the constant 3.14159…; choose another name."))
+
+
+def _instrument(name: str, entry: object) -> Instrument:
+    with located(_("Instrument {name}", name=quoted(name))):
+        table = Table(entry, ("unit", "components", "label"))
+        table.text("label")
+        return Instrument(name, parse_unit(table.text("unit")), read_components(table))
+
+
+def _input(name: str, entry: object, instruments: dict[str, Instrument]) -> Input:
+    with located(_("Input {name}", name=quoted(name))):
+        _check_name(name)
+        table = Table(entry, INPUT_KEYS)
+        kind = table.exactly_one("value", "readings", "values")
+        if kind == "value" and isinstance(table.raw(kind), list):
+            raise BudgetError(
+                _("value is one number. For a list write readings (one quantity, repeated) or values (a series).")
+            )
+        numbers = (table.number(kind),) if kind == "value" else table.numbers(kind)
+        if kind == "readings" and len(numbers) < 2:
+            raise BudgetError(_("readings needs at least two numbers to show a scatter. Give a single one as value."))
+        if not numbers:
+            raise BudgetError(_("values is empty. Give at least one number."))
+        unit = parse_unit(table.text("unit"))
+        instrument = _instrument_of(table, unit, instruments) if "instrument" in table else None
+        return Input(name, table.text("label"), kind, numbers, unit, read_components(table), instrument)
+
+
+def _instrument_of(table: Table, unit: Unit, instruments: dict[str, Instrument]) -> Instrument:
+    name = normal_name(table.text("instrument"))
+    if name not in instruments:
+        advice = did_you_mean(name, instruments) or " " + _("Define it under [instruments].")
+        raise BudgetError(_("unknown instrument {name}.", name=quoted(name)) + advice)
+    instrument = instruments[name]
+    if instrument.unit.dimension != unit.dimension:
+        raise BudgetError(
+            _(
+                "it is {own}, but the instrument {name} is {other}. Give both a unit of the same kind.",
+                own=_described(unit),
+                name=quoted(name),
+                other=_described(instrument.unit),
+            )
+        )
+    return instrument
+
+
+def _described(unit: Unit) -> str:
+    return _("in {unit}", unit=unit.text) if unit.text else _("a pure number")
+
+
+def _equations(top: Table, inputs: dict[str, Input]) -> dict[str, Equation]:
+    texts = top.entries("equations")
+    limits.at_most(limits.EQUATIONS, len(texts), _("The number of equations"))
+    limits.at_most(
+        10 * limits.EQUATION_CHARACTERS,
+        sum(len(text) for text in texts if isinstance(text, str)),
+        _("The length of the equations"),
+    )
+    equations: dict[str, Equation] = {}
+    for text in texts:
+        if not isinstance(text, str):
+            raise BudgetError(_('Each of the equations is text such as "y = a * b", not {value}.', value=shown(text)))
+        with located(_("Equation {text}", text=quoted(text))):
+            equation = parse_equation(text)
+            _check_name(equation.name)
+            if equation.name in equations:
+                raise BudgetError(_("{name} is assigned twice. Give each step a name of its own.", name=equation.name))
+            if equation.name in inputs:
+                raise BudgetError(_("{name} is already an input. Give the result another name.", name=equation.name))
+        equations[equation.name] = equation
+    return equations
+
+
+def _output(name: str, entry: object, known: list[str]) -> Output:
+    with located(_("Output {name}", name=quoted(name))):
+        if name not in known:
+            raise BudgetError(_("no equation or input has this name.") + did_you_mean(name, known))
+        table = Table(entry, ("unit", "label"))
+        return Output(name, table.text("label"), parse_unit(table.text("unit")))
+
+
+def _names(entry: object, key: str, example: str) -> tuple[str, ...]:
+    if not isinstance(entry, list | tuple) or len(entry) < 2 or not all(isinstance(name, str) for name in entry):
+        raise BudgetError(_("{key} lists names, as in {key} = {example}.", key=key, example=example))
+    return tuple(normal_name(name) for name in entry)
+
+
+def _correlation(entry: object) -> Correlation:
+    with located(_("Correlation")):
+        table = Table(entry, ("between", "r"))
+        first, second, *more = _names(table.raw("between"), "between", '["a", "b"]')
+    with located(_("Correlation between {first} and {second}", first=quoted(first), second=quoted(second))):
+        if more:
+            raise BudgetError(_("between takes two names. Give each pair a correlation of its own."))
+        r = table.number("r")
+        if abs(r) > 1:
+            raise BudgetError(_("r must lie between -1 and 1, not {value:g}.", value=r))
+        return Correlation((first, second), r)
+
+
+def _settings(entry: object) -> Settings:
+    with located("[settings]"):
+        table = Table(entry, ("coverage_probability", "coverage_factor", "type_b_dof", "dof_rounding"))
+        return Settings(
+            coverage_probability=(
+                table.probability("coverage_probability")
+                if "coverage_probability" in table
+                else DEFAULT_COVERAGE_PROBABILITY
+            ),
+            coverage_factor=table.positive("coverage_factor") if "coverage_factor" in table else None,
+            type_b_dof=table.positive("type_b_dof", infinite=True) if "type_b_dof" in table else math.inf,
+            truncate_dof=table.choice("dof_rounding", ("floor", "exact"), "floor") == "floor",
+        )
+
+
+def _monte_carlo(entry: object) -> MonteCarloSettings:
+    with located("[monte_carlo]"):
+        table = Table(entry, ("trials", "seed"))
+        seed = table.whole("seed") if "seed" in table else None
+        if table.raw("trials") == "adaptive":
+            return MonteCarloSettings(None, seed)
+        if isinstance(table.raw("trials"), str):
+            raise BudgetError(
+                _('trials is a whole number or "adaptive", not {value}.', value=shown(table.raw("trials")))
+            )
+        trials = table.whole("trials") if "trials" in table else 1_000_000
+        limits.at_most(limits.TRIALS, trials, "trials")
+        if trials < limits.FEWEST_TRIALS:
+            raise BudgetError(_("trials must be at least {least}; a million is usual.", least=limits.FEWEST_TRIALS))
+        return MonteCarloSettings(trials, seed)

@@ -1,0 +1,175 @@
+"""Expression trees into nodes of the graph, checking dimensions, lengths and values on the way."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from labuncert.engine import limits
+from labuncert.engine.errors import BudgetError, _, did_you_mean, listed, quoted
+from labuncert.engine.functions import FUNCTIONS, operators
+from labuncert.engine.functions.base import Argument, Context
+from labuncert.engine.graph import Node, column
+from labuncert.engine.syntax import Call, Chain, Expression, Name, Negation, Number, Power, Subscript
+from labuncert.engine.uncertainty import Uncertainty
+
+_OTHER_FUNCTION_NAMES = {
+    "ln": "log",
+    "arcsin": "asin",
+    "arccos": "acos",
+    "arctan": "atan",
+    "average": "mean",
+    "stdev": "sd",
+    "std": "sd",
+    "len": "count",
+}
+
+
+@dataclass
+class Workspace:
+    """What every expression of one budget shares."""
+
+    fahrenheit: bool
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
+    warnings: list[str] = field(default_factory=list)
+    operations: int = 0
+    values: int = 0
+
+    def charge(self, values: int) -> None:
+        self.operations += 1
+        self.values += values
+        if self.operations > limits.OPERATIONS or self.values > limits.MODEL_VALUES:
+            limits.at_most(limits.OPERATIONS, self.operations, _("the number of operations in the model"))
+            limits.at_most(limits.MODEL_VALUES, self.values, _("the number of values in the model"))
+
+
+@dataclass(frozen=True)
+class Compiler:
+    workspace: Workspace
+    names: Mapping[str, Node]
+    equation: str = ""
+    """The name being assigned. A size formula has none, and works on plain numbers."""
+
+    def compile(self, expression: Expression) -> Node:
+        if isinstance(expression, Call):
+            return self._call(expression, self.equation)
+        return self._node(expression)
+
+    def _argument(self, expression: Expression, *, fit_allowed: bool = False) -> Argument:
+        node = self._node(expression)
+        if node.fit and len(set(node.fit.dimensions)) > 1 and not fit_allowed:
+            raise BudgetError(
+                _(
+                    "the coefficients in {text} have different units. Take one, as in p[0], or use polyval.",
+                    text=quoted(expression.text),
+                )
+            )
+        return Argument(node, expression.text)
+
+    def _node(self, expression: Expression) -> Node:
+        match expression:
+            case Number(value=value):
+                return Node(column(value), operation="number")
+            case Name(name):
+                return self._name(name)
+            case Negation(text, operand):
+                return self._checked(operators.negate(self._argument(operand)), "negate", text)
+            case Power(text, base, exponent):
+                return self._checked(operators.combine("^", self._argument(base), self._argument(exponent)), "^", text)
+            case Chain(_text, first, rest):
+                left = self._argument(first)
+                for sign, term in rest:
+                    text = (
+                        f"{_bracketed(first) if left.text == first.text else left.text[:100]} {sign} {_bracketed(term)}"
+                    )
+                    left = Argument(
+                        self._checked(operators.combine(sign, left, self._argument(term)), sign, text), text
+                    )
+                return left.node
+            case Subscript():
+                return self._checked(self._subscript(expression), "subscript", expression.text)
+            case Call():
+                return self._call(expression, "")
+
+    def _name(self, name: str) -> Node:
+        if name in self.names:
+            return self.names[name]
+        if name in ("pi", "π"):
+            return Node(column(math.pi), operation="pi")
+        if "·" in name:
+            advice = " " + _("Write a product with *.")
+        elif self.equation:
+            advice = did_you_mean(name, self.names) + " " + _("Add it as an input, or assign it in an equation.")
+        else:
+            advice = did_you_mean(name, self.names) + " " + _("A formula may use x and the names of inputs.")
+        raise BudgetError(_("unknown name {name}.", name=quoted(name)) + advice)
+
+    def _subscript(self, expression: Subscript) -> Node:
+        bounds = [None if bound is None else self._argument(bound).whole_number() for bound in expression.bounds]
+        if len(bounds) == 1 and bounds[0] is not None:
+            return operators.index(self._argument(expression.series, fit_allowed=True), bounds[0])
+        series = self._argument(expression.series)
+        node = operators.take_slice(series, slice(*bounds))
+        if any(abs(bound or 0) > series.node.length for bound in bounds[:2]):
+            self.workspace.warnings.append(
+                _(
+                    "The slice {text} reaches beyond the series' {count} elements, and was cut short.",
+                    text=quoted(expression.text),
+                    count=series.node.length,
+                )
+            )
+        return node
+
+    def _call(self, call: Call, name: str) -> Node:
+        function = FUNCTIONS.get(call.function)
+        if function is None:
+            if call.function in self.names:
+                advice = " " + _("For a product write {name} * (…).", name=call.function)
+            else:
+                advice = did_you_mean(_OTHER_FUNCTION_NAMES.get(call.function.lower(), call.function), FUNCTIONS)
+            advice = advice or " " + _("The functions are {names}.", names=listed(FUNCTIONS, len(FUNCTIONS)))
+            raise BudgetError(_("unknown function {name}.", name=quoted(call.function)) + advice)
+        if len(call.arguments) != len(function.parameters):
+            raise BudgetError(
+                _(
+                    "{text} has the wrong number of arguments. Write {name}({parameters}), with a point in decimals.",
+                    text=quoted(call.text),
+                    name=function.name,
+                    parameters=listed(function.parameters),
+                )
+            )
+        if function.adds_uncertainty and not self.equation:
+            raise BudgetError(
+                _("{name} adds an error of its own, so it belongs in an equation, not a formula.", name=function.name)
+            )
+        arguments = [
+            self._argument(argument, fit_allowed=function.takes_fit and position == 0)
+            for position, argument in enumerate(call.arguments)
+        ]
+        workspace = self.workspace
+        context = Context(call.text, name, workspace.uncertainty, workspace.fahrenheit, plain_numbers=not self.equation)
+        return self._checked(function.build(context, *arguments), function.name, call.text)
+
+    def _checked(self, node: Node, operation: str, text: str) -> Node:
+        node.operation, node.equation = operation, self.equation
+        self.workspace.charge(max([node.length, *(operand.length for operand in node.operands)]))
+        finite = np.isfinite(node.value[:, 0])
+        if not finite.all():
+            where = " " + _("(element {position})", position=int(finite.argmin())) if node.is_series else ""
+            raise BudgetError(
+                _("{text} is not finite at the estimates: {cause}.", text=quoted(text) + where, cause=_cause(node))
+            )
+        return node
+
+
+def _bracketed(expression: Expression) -> str:
+    return f"({expression.text})" if isinstance(expression, Chain) else expression.text
+
+
+def _cause(node: Node) -> str:
+    if node.operation == "/" and not node.operands[1].value.all():
+        return _("it divides by zero")
+    if np.isnan(node.value).any() or node.operation in ("log", "log10"):
+        return _("a value is outside the function's domain")
+    return _("it is infinite or too large a number")

@@ -1,0 +1,50 @@
+"""Refusals, and the wording that they share."""
+
+import difflib
+import gettext
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class BudgetError(ValueError):
+    """A budget cannot be evaluated. The message names the cause and says what to change."""
+
+
+def _(message: str, /, **values: object) -> str:
+    """Mark a message for translation and fill in its blanks."""
+    return gettext.dgettext("labuncert", message).format(**values)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put the input or equation at fault in front of any refusal raised inside."""
+    try:
+        yield
+    except BudgetError as error:
+        raise BudgetError(f"{place}: {error}") from None
+
+
+def quoted(value: object, width: int = 80) -> str:
+    """Users' text, short and printable enough to stand in a message."""
+    text = str(value)
+    if len(text) > width:
+        text = text[: width - 1] + "…"
+    return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """Names with commas between, cut short when there are many."""
+    every = list(names)
+    return ", ".join(every[:most]) + (", …" if len(every) > most else "")
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence offering the nearest known word, with a leading space, or nothing."""
+
+    def folded(text: str) -> str:
+        return unicodedata.normalize("NFKC", text[:100]).casefold()
+
+    spellings = {folded(candidate): candidate for candidate in known}
+    nearest = difflib.get_close_matches(folded(word), spellings, n=1, cutoff=0.6)
+    return " " + _("Did you mean {word}?", word=quoted(spellings[nearest[0]])) if nearest else ""

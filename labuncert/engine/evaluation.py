@@ -1,0 +1,59 @@
+"""The engine's stages, in order."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy
+
+import labuncert
+from labuncert.engine.budget import read_budget
+from labuncert.engine.files import read_content, read_file
+from labuncert.engine.gum import evaluate_gum
+from labuncert.engine.model import build_model
+from labuncert.engine.montecarlo.run import MonteCarloRun, Progress
+from labuncert.engine.probe import Probe
+from labuncert.engine.result import Result
+from labuncert.engine.slips import find_slips
+
+
+def evaluate(
+    budget: Mapping[str, Any] | str | os.PathLike[str] | bytes,
+    *,
+    monte_carlo: bool = True,
+    progress: Progress | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Evaluate a budget: the path of a TOML or JSON file, its bytes, or its data.
+
+    `monte_carlo=False` skips the run that the budget asks for. `progress(done, total)` is called
+    after each block of trials, and cancels the run by raising. `threads` changes no digit.
+    Raises BudgetError when the budget cannot be evaluated.
+    """
+    if isinstance(budget, str | os.PathLike):
+        budget = read_file(Path(budget))
+    elif isinstance(budget, bytes):
+        budget = read_content(budget)
+    # Each stage looks for values that are not finite, and names their cause.
+    with np.errstate(all="ignore"):
+        model = build_model(read_budget(budget))
+        asked = model.budget.monte_carlo
+        run = MonteCarloRun(model, asked) if asked and monte_carlo else None
+        gum = evaluate_gum(model)
+        probe = Probe(model, gum)
+        warnings = [*model.warnings, *find_slips(model), *probe.first_order_warnings()]
+        if run:
+            for name, summary in run.run(gum, probe.without_variance(), progress, threads).items():
+                gum.outputs[name]["monte_carlo"] = summary
+            warnings += run.warnings
+    return {
+        "title": model.budget.title,
+        "warnings": list(dict.fromkeys(warnings)),
+        "coverage_probability": model.budget.settings.coverage_probability,
+        "coverage_factor": model.budget.settings.coverage_factor,
+        "outputs": gum.outputs,
+        "correlations": gum.correlations,
+        "versions": {"labuncert": labuncert.__version__, "numpy": np.__version__, "scipy": scipy.__version__},
+    }

@@ -1,0 +1,105 @@
+"""How a result's numbers are written, the same on a terminal, a page and a PDF."""
+
+from decimal import Decimal
+
+from labuncert.engine.errors import _
+from labuncert.engine.result import MonteCarloResult, OutputResult
+from labuncert.engine.rounding import last_place, round_significant, round_to_place
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _written(number: Decimal) -> str:
+    power = number.adjusted()
+    if not number or -5 <= power < 10:
+        return f"{number:f}"
+    return f"{number.scaleb(-power):f}×10{str(power).translate(_SUPERSCRIPTS)}"
+
+
+def figure(number: float | None, digits: int = 3) -> str:
+    """So many significant digits, but never zeros that only pad a whole number.
+
+    >>> figure(0.000121928), figure(-2.5e-7), figure(19729.2)
+    ('0.000122', '-2.50×10⁻⁷', '19729')
+    """
+    if number is None:
+        return ""
+    place = last_place(number, digits)
+    return _written(round_to_place(number, min(place, 0) if abs(number) < 1e10 else place)) if number else "0"
+
+
+def estimate(value: float | None, u: float | None) -> str:
+    """A value with every digit that was typed; a computed one stops three digits into its uncertainty.
+
+    >>> estimate(0.5093, 0.00012), estimate(2.7706666666666666, 0.0072)
+    ('0.5093', '2.77067')
+    """
+    if value is None:
+        return ""
+    typed = round_significant(value, 15).normalize()
+    if u and len(typed.as_tuple().digits) > 12:
+        return _written(round_to_place(value, last_place(u, 3)))
+    return _written(typed)
+
+
+def degrees_of_freedom(dof: float | None) -> str:
+    if dof is None:
+        return "∞"
+    if dof >= 1000:
+        return figure(dof)
+    whole = round(dof)
+    if abs(dof - whole) < 1e-9:
+        return str(whole)
+    # 11.97 is truncated to 11 for k, so it must not be shown as 12.0.
+    return f"{min(round_to_place(dof, -1), int(dof) + Decimal('0.9')):f}"
+
+
+def share(percent: float | None) -> str:
+    return "" if percent is None else _written(round_to_place(percent, -1))
+
+
+def percentage(probability: float) -> str:
+    """0.9545 as 95.45."""
+    return f"{round_significant(100 * probability, 10).normalize():f}"
+
+
+def coverage_factor(k: float) -> str:
+    return f"{round_to_place(k, -2):f}"
+
+
+def on_interval_scale(number: float, run: MonteCarloResult) -> str:
+    """A Monte Carlo figure, to the place of the second digit of the interval's half-width."""
+    low, high = run["interval"]
+    return f"{round_to_place(number, last_place((high - low) / 2)):f}" if high > low else estimate(number, None)
+
+
+def interval(ends: list[float], run: MonteCarloResult) -> str:
+    low, high = (on_interval_scale(end, run) for end in ends)
+    return _("{low} to {high}", low=low, high=high)
+
+
+def gum_interval(output: OutputResult) -> list[float]:
+    return [output["value"] - output["U"], output["value"] + output["U"]]
+
+
+def verdict(run: MonteCarloResult) -> str:
+    if not run["validation"]["conclusive"]:
+        return _("Too close to call whether Monte Carlo validates the GUM interval")
+    if run["validates_gum"]:
+        return _("Monte Carlo validates the GUM interval")
+    return _("Monte Carlo does not validate the GUM interval")
+
+
+def distribution_name(name: str | None) -> str:
+    names = {
+        None: _("exact"),
+        "normal": _("normal"),
+        "rectangular": _("rectangular"),
+        "triangular": _("triangular"),
+        "arcsine": _("arcsine"),
+        "trapezoidal": _("trapezoidal"),
+        "curvilinear_trapezoid": _("curvilinear trapezoid"),
+        "student_t": _("Student's t"),
+        "combined": _("combined"),
+    }
+    return names[name]

@@ -1,0 +1,119 @@
+"""Stage 1: the bytes of a budget file, as TOML or JSON, into plain data."""
+
+import codecs
+import json
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from labuncert.engine import limits
+from labuncert.engine.errors import BudgetError, _, quoted
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# [2,762, 2,765] is a valid list of four whole numbers, and hardly ever what its author meant.
+_DECIMAL_COMMA_LIST = re.compile(
+    r"""(?:values|readings)"?\s*[=:]\s*(\[(?:\s*-?\d+(?:,\d+)?(?:,\s|,?\s*(?=\])))++\s*\])"""
+)
+
+
+def read_file(path: Path) -> dict[str, Any]:
+    """Read a budget file from disk."""
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise BudgetError(_("Cannot read {path}: {reason}.", path=quoted(path, 200), reason=reason)) from None
+    return read_content(content)
+
+
+def read_content(content: bytes | str) -> dict[str, Any]:
+    """Read a budget file's content. One that opens with a brace is JSON, any other TOML."""
+    if len(content) > limits.FILE_BYTES:
+        raise BudgetError(_("The file is too large; the limit is {limit} bytes.", limit=f"{limits.FILE_BYTES:,}"))
+    text = _decode(content) if isinstance(content, bytes) else content
+    text = text.removeprefix("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise BudgetError(_("The file is empty. A budget file starts with format = 1."))
+    _refuse_decimal_comma_lists(text)
+    try:
+        data: dict[str, Any] = (
+            json.loads(text, object_pairs_hook=_without_repeats) if text.lstrip().startswith("{") else _toml(text)
+        )
+    except RecursionError:
+        raise BudgetError(_("The file's lists or tables are nested too deeply.")) from None
+    except BudgetError:
+        raise
+    except ValueError as error:
+        raise BudgetError(_syntax_message(text, error)) from None
+    return data
+
+
+def _toml(text: str) -> dict[str, Any]:
+    # The parser's time grows with the square of a dotted key's depth.
+    if re.search(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){200}""", text):
+        raise RecursionError
+    return tomllib.loads(text)
+
+
+def _decode(content: bytes) -> str:
+    if content.startswith((b"PK\x03\x04", b"%PDF", b"\xd0\xcf\x11\xe0")):
+        raise BudgetError(_("This is a workbook, an archive or a PDF. A budget file is text, in TOML or JSON."))
+    encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]
+    if not encodings and b"\0" in content[:2]:
+        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
+    # Misread Windows-1252 cannot change a number: a unit or name that it garbles is refused as unknown.
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            return content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise BudgetError(_("The file's text encoding cannot be read. Save it as UTF-8."))
+
+
+def _refuse_decimal_comma_lists(text: str) -> None:
+    for match in _DECIMAL_COMMA_LIST.finditer(text):
+        if re.search(r"\d,\d", match[1]) and re.search(r",[ \t]+-?\d", match[1]):
+            raise BudgetError(
+                _(
+                    "Line {line}: the list {numbers} seems to use decimal commas. Write decimals with a point; "
+                    "if these are whole numbers, put a space after every comma.",
+                    line=text.count("\n", 0, match.start()) + 1,
+                    numbers=quoted(match[1], 40),
+                )
+            )
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise BudgetError(_("The key {key} stands twice in one object. Keep one.", key=quoted(key)))
+        table[key] = value
+    return table
+
+
+def _syntax_message(text: str, error: ValueError) -> str:
+    kind = "JSON" if text.lstrip().startswith("{") else "TOML"
+    message = _("The file is not valid {kind}: {reason}.", kind=kind, reason=str(error)[:200])
+    place = re.search(r"line (\d+)", str(error))
+    lines = text.split("\n")
+    if not place or int(place[1]) > len(lines):
+        return message
+    line = lines[int(place[1]) - 1].strip()
+    message += " " + _("The line reads {line}.", line=quoted(line))
+    if re.search(r"\d,\d", line):
+        message += " " + _("Write decimals with a point, not a comma.")
+    elif re.search("[“”‘’]", line):
+        message += " " + _("Use straight quotation marks.")
+    elif re.search("[\u2212\u00a0\u202f]", line):
+        message += " " + _("Use the keyboard's plain minus sign and space.")
+    return message

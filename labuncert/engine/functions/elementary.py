@@ -1,0 +1,62 @@
+"""Functions of each element."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from labuncert.engine.dimensions import PURE
+from labuncert.engine.distributions import Array
+from labuncert.engine.functions.base import (
+    Argument,
+    Context,
+    Function,
+    elementwise,
+    require_same_dimension,
+    require_same_length,
+)
+from labuncert.engine.graph import Node
+
+Unary = Callable[[Array], Array]
+
+
+def _unary(name: str, value: Unary, derivative: Unary, *, unit_power: Fraction | None = None) -> Function:
+    """A function of a pure number, unless `unit_power` says what it does to a unit."""
+
+    def build(_context: Context, x: Argument) -> Node:
+        node = x.require_dimension(PURE) if unit_power is None else x.node
+        dimension = node.dimension ** (unit_power or 1)
+        return elementwise(value, lambda at: (derivative(at),), node, dimension=dimension)
+
+    return Function(name, ("x",), build)
+
+
+def _atan2(_context: Context, y: Argument, x: Argument) -> Node:
+    require_same_length(y, x)
+    require_same_dimension(y, x)
+
+    def partials(rise: Array, run: Array) -> tuple[Array, Array]:
+        radius = np.hypot(rise, run)
+        return run / radius / radius, -rise / radius / radius
+
+    return elementwise(np.arctan2, partials, y.node, x.node, dimension=PURE)
+
+
+FUNCTIONS = (
+    _unary("sqrt", np.sqrt, lambda x: 0.5 / np.sqrt(x), unit_power=Fraction(1, 2)),
+    _unary("abs", np.abs, np.sign, unit_power=Fraction(1)),
+    _unary("exp", np.exp, np.exp),
+    _unary("log", np.log, lambda x: 1 / x),
+    _unary("log10", np.log10, lambda x: 1 / (x * math.log(10))),
+    _unary("sin", np.sin, np.cos),
+    _unary("cos", np.cos, lambda x: -np.sin(x)),
+    _unary("tan", np.tan, lambda x: 1 / np.cos(x) ** 2),
+    _unary("asin", np.arcsin, lambda x: 1 / np.sqrt((1 - x) * (1 + x))),
+    _unary("acos", np.arccos, lambda x: -1 / np.sqrt((1 - x) * (1 + x))),
+    _unary("atan", np.arctan, lambda x: 1 / (1 + x * x)),
+    _unary("sinh", np.sinh, np.cosh),
+    _unary("cosh", np.cosh, np.sinh),
+    _unary("tanh", np.tanh, lambda x: 1 / np.cosh(x) ** 2),
+    Function("atan2", ("y", "x"), _atan2),
+)

@@ -1,0 +1,158 @@
+"""Inputs into leaves of the graph, with an error for each component."""
+
+import math
+from collections import ChainMap
+
+import numpy as np
+
+from labuncert.engine import distributions
+from labuncert.engine.budget import Budget, Input, Instrument
+from labuncert.engine.compiler import Compiler, Workspace
+from labuncert.engine.components import Component, Size
+from labuncert.engine.distributions import Array, CurvilinearTrapezoid, Distribution, StudentT
+from labuncert.engine.errors import BudgetError, _, located, quoted
+from labuncert.engine.functions.series import standard_deviation
+from labuncert.engine.graph import Node, column
+from labuncert.engine.syntax import names_in
+from labuncert.engine.uncertainty import Errors, Part, Quantity
+
+TYPE_A_NAME = "readings"
+
+
+def add_inputs(budget: Budget, workspace: Workspace) -> dict[str, Node]:
+    """Give each input a leaf and its components. Return the leaves by name."""
+    builder = _InputBuilder(budget, workspace)
+    leaves = {}
+    for name, entry in budget.inputs.items():
+        with located(_("Input {name}", name=quoted(name))):
+            leaves[name] = builder.add(entry)
+    return leaves
+
+
+def _estimate(entry: Input) -> Node:
+    """An input as plain numbers in its own unit."""
+    if entry.kind == "readings":
+        first = entry.numbers[0]
+        return Node(column(first + math.fsum((number - first) / len(entry.numbers) for number in entry.numbers)))
+    return Node(column(entry.numbers), is_series=entry.kind == "values")
+
+
+class _InputBuilder:
+    def __init__(self, budget: Budget, workspace: Workspace) -> None:
+        self._type_b_dof = budget.settings.type_b_dof
+        self._workspace = workspace
+        self._uncertainty = workspace.uncertainty
+        self._plain = {name: _estimate(entry) for name, entry in budget.inputs.items()}
+        self._instrument_errors: dict[tuple[str, int], Errors] = {}
+
+    def add(self, entry: Input) -> Node:
+        plain = self._plain[entry.name]
+        leaf = Node(plain.value * entry.unit.size, entry.unit.dimension, plain.is_series, operation="input")
+        self._workspace.charge(len(entry.numbers))
+        parts = [self._type_a(entry, leaf)] if entry.kind == "readings" else []
+        for owner, components in (
+            (None, entry.components),
+            (entry.instrument, entry.instrument.components if entry.instrument else ()),
+        ):
+            for position, component in enumerate(components):
+                place = _("component {name}", name=quoted(component.name))
+                with located(place + (" " + _("of instrument {name}", name=quoted(owner.name)) if owner else "")):
+                    parts.append(self._component(entry, leaf, component, owner, position))
+        if not all(np.isfinite(numbers).all() for numbers in (leaf.value, *(part.u for part in parts))):
+            raise BudgetError(_("its numbers are too large. Check the value and the unit."))
+        self._uncertainty.quantities[entry.name] = Quantity(
+            entry.name, leaf, tuple(parts), entry.label, entry.unit, stated=plain.value
+        )
+        return leaf
+
+    def _type_a(self, entry: Input, leaf: Node) -> Part:
+        """JCGM 100, 4.2.3."""
+        count = len(entry.numbers)
+        u = standard_deviation(column(entry.numbers)) / math.sqrt(count) * entry.unit.size
+        errors = self._uncertainty.new_errors(1, StudentT(count - 1), count - 1)
+        self._uncertainty.apply(leaf, errors, u)
+        return Part(TYPE_A_NAME, StudentT.name, u, count - 1, errors=errors)
+
+    def _component(
+        self, entry: Input, leaf: Node, component: Component, owner: Instrument | None, position: int
+    ) -> Part:
+        self._workspace.charge(leaf.length)
+        unit = owner.unit if owner else entry.unit
+        size, d = (self._size(stated, entry, owner) for stated in (component.size, component.d))
+        dof = self._type_b_dof if component.dof is None else component.dof
+        distribution, u = _shape(component, size, d, dof)
+        u = u * unit.size
+        if component.from_confidence and component.distribution in distributions.BOUNDED:
+            self._workspace.warnings.append(
+                _(
+                    "Input {name}: the confidence of {component} was read with a normal or t quantile, although "
+                    "its distribution is bounded. Give half_width or k if that is not what was meant.",
+                    name=entry.name,
+                    component=quoted(component.name),
+                )
+            )
+        errors = self._instrument_errors.get((owner.name, position)) if owner else None
+        if errors is None:
+            errors = self._uncertainty.new_errors(1 if component.shared else leaf.length, distribution, dof)
+        if component.shared and (distribution != errors.distribution or distribution != distribution.element(0)):
+            raise BudgetError(
+                _("a shared error has one shape, so d must be the same fraction of the half-width at every reading.")
+            )
+        if owner and component.shared:
+            self._instrument_errors[owner.name, position] = errors
+        self._uncertainty.apply(leaf, errors, u)
+        return Part(component.name, component.distribution, u, dof, component.shared, component.origin, errors)
+
+    def _size(self, size: Size, entry: Input, owner: Instrument | None) -> Array:
+        """A size for each element, in the unit of the instrument or else of the input."""
+        plain = self._plain[entry.name]
+        if isinstance(size, float):
+            return np.full(plain.value.shape, size)
+        unit = owner.unit if owner else entry.unit
+        if unit.is_relative_temperature != entry.unit.is_relative_temperature and "x" in names_in(size):
+            self._workspace.warnings.append(
+                _(
+                    "Input {name} is in {unit} and its instrument in {other}. The formula {text} got the reading "
+                    "with no shift of the scale's zero; give both the same unit if it needs one.",
+                    name=entry.name,
+                    unit=entry.unit.text,
+                    other=unit.text,
+                    text=quoted(size.text),
+                )
+            )
+        reading = Node(plain.value * (entry.unit.size / unit.size), is_series=plain.is_series)
+        with located(_("formula {text}", text=quoted(size.text))):
+            node = Compiler(self._workspace, ChainMap({"x": reading}, self._plain)).compile(size)
+            if node.is_series and (not plain.is_series or node.length != plain.length):
+                raise BudgetError(
+                    _(
+                        "it gives a series of {count} sizes for {wanted} values. Take one element, or a mean.",
+                        count=node.length,
+                        wanted=plain.length,
+                    )
+                )
+        return np.abs(node.value) * np.ones_like(plain.value)
+
+
+def _shape(component: Component, size: Array, d: Array, dof: float) -> tuple[Distribution, Array]:
+    """A component's distribution and standard uncertainty (JCGM 100, 4.3)."""
+    as_half_width = component.size_key in ("half_width", "resolution")
+    size = size / (2 if component.size_key == "resolution" else component.k)
+    if component.distribution == CurvilinearTrapezoid.name:
+        half_width = size if as_half_width else np.sqrt(3 * size**2 - d**2 / 3)
+        if not (d <= half_width * (1 + 1e-12)).all():
+            raise BudgetError(_("d is the uncertainty of the half-width, and cannot be larger than it."))
+        ratios = np.round(d / np.where(half_width > 0, half_width, 1), 12)[:, 0].tolist()
+        shape = CurvilinearTrapezoid(tuple(ratios if len(set(ratios)) > 1 else ratios[:1]))
+        return shape, np.sqrt(half_width**2 / 3 + d**2 / 9)
+    if component.distribution not in distributions.BOUNDED:
+        is_t = component.distribution == StudentT.name and math.isfinite(dof)
+        return StudentT(dof) if is_t else distributions.Normal(), size
+    bounded: dict[str, distributions.Rectangular | distributions.Trapezoidal | distributions.Arcsine] = {
+        "rectangular": distributions.Rectangular(),
+        "triangular": distributions.Triangular(),
+        "trapezoidal": distributions.Trapezoidal(component.beta),
+        "arcsine": distributions.Arcsine(),
+    }
+    distribution = bounded[component.distribution]
+    return distribution, size / distribution.half_width if as_half_width else size

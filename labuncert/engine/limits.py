@@ -1,0 +1,35 @@
+"""The largest budget that the engine takes. docs/limits.md gives the same figures."""
+
+from labuncert.engine.errors import BudgetError, _
+
+FILE_BYTES = 10_000_000
+EQUATIONS = 2_000
+EQUATION_CHARACTERS = 20_000
+NESTING = 64
+OPERATIONS = 50_000
+UNIT_CHARACTERS = 80
+INPUTS = 5_000
+COMPONENTS = 100
+SERIES_LENGTH = 100_000
+FIT_DEGREE = 20
+CORRELATED_COMPONENTS = 500
+# Elements of all inputs, components and intermediate results together.
+MODEL_VALUES = 20_000_000
+OUTPUTS = 500
+OUTPUT_VALUES = 10_000
+OUTPUT_VALUES_TIMES_MODEL_VALUES = 2_000_000_000
+TABLE_ROWS = 1_000_000
+FEWEST_TRIALS = 100
+TRIALS = 100_000_000
+ADAPTIVE_TRIALS = 20_000_000
+TRIALS_TIMES_INPUT_VALUES = 5_000_000_000
+TRIALS_TIMES_MODEL_VALUES = 50_000_000_000
+# Each output's sample is kept, at eight bytes a value.
+TRIALS_TIMES_OUTPUT_VALUES = 200_000_000
+
+
+def at_most(limit: int, amount: int, what: str, advice: str = "") -> None:
+    """Refuse an amount above its limit."""
+    if amount > limit:
+        message = _("{what} is {amount}; the limit is {limit}.", what=what, amount=f"{amount:,}", limit=f"{limit:,}")
+        raise BudgetError(f"{message} {advice}".strip())

@@ -1,0 +1,1 @@
+"""Stage 5: propagation of distributions (JCGM 101)."""

@@ -1,0 +1,57 @@
+"""When the adaptive procedure has run enough trials (JCGM 101, 7.9.4 and 8.2)."""
+
+import math
+
+import numpy as np
+
+from labuncert.engine.distributions import Array
+from labuncert.engine.gum import GumResult
+from labuncert.engine.montecarlo.summary import SortedSample, validate
+from labuncert.engine.rounding import numerical_tolerance
+
+# The guide allows stopping after two batches, but two may agree by chance.
+_FEWEST_BATCHES = 10
+
+
+def batch_trials(probability: float) -> int:
+    return max(math.ceil(100 / (1 - probability)), 10_000)
+
+
+class StoppingRule:
+    """Stops once every figure is stable to δ, and goes on towards δ/5 while the validation is in doubt."""
+
+    def __init__(self, gum: GumResult, probability: float, without_variance: list[bool]) -> None:
+        self._gum, self._probability, self._without_variance = gum, probability, without_variance
+        self._batches: list[Array] = []
+        self.converged = [False] * len(gum.outputs)
+        self.expected_batches = _FEWEST_BATCHES
+
+    def add_batch(self, trials: Array) -> bool:
+        """Take one batch, a row for each output. Return whether to stop."""
+        self._batches.append(np.array([self._figures(row) for row in trials]))
+        count = len(self._batches)
+        # Looking less often as the run grows keeps the cost linear.
+        if count < _FEWEST_BATCHES or count % (1 + count // 50):
+            return False
+        figures = np.array(self._batches)
+        averages = figures.mean(axis=0)
+        deviations = (figures - figures[0]).std(axis=0, ddof=1) / math.sqrt(count)
+        shortfall = 0.0
+        for row, (name, output) in enumerate(self._gum.outputs.items()):
+            _mean, u, low, high = averages[row].tolist()
+            if not math.isfinite(low + high):
+                return True
+            has_variance, noise = not self._without_variance[row] and math.isfinite(u), self._gum.noise[name]
+            tolerance = max(numerical_tolerance(u if has_variance else (high - low) / 4), noise)
+            scatter = 2 * float(deviations[row, 0 if has_variance else 2 :].max())
+            self.converged[row] = scatter <= tolerance
+            if not validate(output, noise, [low, high], deviations[row, 2:].tolist())[1]["conclusive"]:
+                tolerance /= 5
+            if scatter > tolerance:
+                shortfall = max(shortfall, min(scatter / tolerance if tolerance else math.inf, 1e6))
+        self.expected_batches = math.ceil(count * shortfall**2)
+        return not shortfall
+
+    def _figures(self, trials: Array) -> list[float]:
+        sample = SortedSample.of(trials.copy(), self._probability)
+        return [*sample.moments(), *sample.interval()] if len(sample.values) else [math.nan] * 4

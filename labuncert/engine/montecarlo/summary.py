@@ -1,0 +1,92 @@
+"""What a sample of one output says: its intervals, its histogram, and its verdict on the GUM result."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from labuncert.engine.distributions import Array
+from labuncert.engine.result import Histogram, OutputResult, Validation
+from labuncert.engine.rounding import numerical_tolerance
+
+_BINS = 80
+# A verdict is conclusive when this many standard deviations of an end would not turn it.
+_SAFE_MARGIN = 3
+
+
+@dataclass(frozen=True)
+class SortedSample:
+    values: Array
+    probability: float
+
+    @classmethod
+    def of(cls, values: Array, probability: float) -> "SortedSample":
+        """Sort in place, and leave out the trials outside the model's domain."""
+        values.sort()
+        return cls(values[np.searchsorted(values, -np.inf, "right") : np.searchsorted(values, np.inf)], probability)
+
+    @property
+    def _span(self) -> int:
+        return min(int(self.probability * len(self.values) + 0.5), len(self.values) - 1)
+
+    @property
+    def _ends(self) -> tuple[int, int]:
+        low = (len(self.values) - self._span + 1) // 2 - 1
+        return low, low + self._span
+
+    @property
+    def median(self) -> float:
+        return float(self.values[len(self.values) // 2])
+
+    def moments(self) -> tuple[float, float]:
+        """The mean and the standard deviation (JCGM 101, 7.6)."""
+        # About the median and scaled, so that neither many digits nor extreme sizes lose anything.
+        scale = float(self.values[-1] / 2 - self.values[0] / 2) or 1.0
+        changes = (self.values - self.median) / scale
+        mean = float(changes.mean())
+        changes -= mean
+        changes *= changes
+        return self.median + mean * scale, scale * math.sqrt(changes.sum() / max(len(changes) - 1, 1))
+
+    def interval(self) -> list[float]:
+        """The probabilistically symmetric coverage interval (JCGM 101, 7.7.2)."""
+        return [float(self.values[end]) for end in self._ends]
+
+    def shortest(self) -> list[float]:
+        span = self._span
+        start = int(np.argmin(self.values[span:] - self.values[: len(self.values) - span]))
+        return [float(self.values[start]), float(self.values[start + span])]
+
+    def end_deviations(self) -> list[float]:
+        """The standard deviation of each end of the interval, from the binomial scatter of its rank."""
+        count, tail = len(self.values), (1 - self.probability) / 2
+        step = math.ceil(2 * math.sqrt(count * tail * (1 - tail)))
+        return [
+            float(self.values[min(end + step, count - 1)] - self.values[max(end - step, 0)]) / 4 for end in self._ends
+        ]
+
+    def histogram(self) -> Histogram:
+        """Over all but the far tails, which would squeeze the body of a t distribution into one bin."""
+        low, high = self.interval()
+        outermost = len(self.values) // 5000
+        start = max(float(self.values[outermost]), low - 0.6 * (high - low))
+        stop = min(float(self.values[-1 - outermost]), high + 0.6 * (high - low))
+        edges = np.unique(np.linspace(start, stop, _BINS + 1))
+        if len(edges) < 2:
+            edges = np.array([start, stop])
+        below = np.searchsorted(self.values, edges)
+        below[-1] = np.searchsorted(self.values, stop, "right")
+        return {"edges": edges.tolist(), "counts": np.diff(below).tolist()}
+
+
+def validate(
+    gum: OutputResult, noise: float, interval: list[float], deviations: list[float]
+) -> tuple[bool, Validation]:
+    """Whether both ends of y ± U lie within the numerical tolerance of the interval's (JCGM 101, 8.2)."""
+    tolerance = numerical_tolerance(gum["u"])
+    differences = [abs(gum["value"] - gum["U"] - interval[0]), abs(gum["value"] + gum["U"] - interval[1])]
+    excess = [difference - max(tolerance, noise) for difference in differences]
+    margins = [_SAFE_MARGIN * deviation for deviation in deviations]
+    surely_out = any(over > margin for over, margin in zip(excess, margins, strict=True))
+    surely_in = all(over <= -margin for over, margin in zip(excess, margins, strict=True))
+    return max(excess) <= 0, {"tolerance": tolerance, "differences": differences, "conclusive": surely_in or surely_out}

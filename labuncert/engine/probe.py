@@ -1,0 +1,56 @@
+"""A few fixed trials that ask what derivatives cannot: which errors move an output at all."""
+
+import numpy as np
+
+from labuncert.engine.distributions import Array, StudentT
+from labuncert.engine.errors import _, listed
+from labuncert.engine.graph import ancestors
+from labuncert.engine.gum import GumResult
+from labuncert.engine.model import Model
+from labuncert.engine.montecarlo.sampling import Simulator
+from labuncert.engine.uncertainty import Errors
+
+_TRIALS = 64
+_FAR_TOO_SMALL = 2.5
+
+
+class Probe:
+    def __init__(self, model: Model, gum: GumResult) -> None:
+        self._model, self._gum = model, gum
+        self._simulator = Simulator(model)
+        size = sum(node.length for node in ancestors(model.outputs)) + model.uncertainty.count
+        trials = max(8, min(_TRIALS, 20_000_000 // size))
+        self._normals = np.random.default_rng(0).standard_normal((model.uncertainty.count, trials))
+        for correlated in model.uncertainty.correlated:
+            numbers = correlated.numbers
+            self._normals[numbers] = np.einsum("ij,jk->ik", correlated.factor, self._normals[numbers])
+        self._outputs = self._run(set())
+
+    def first_order_warnings(self) -> list[str]:
+        """Name the outputs that spread far more widely than their first-order uncertainty says."""
+        names = []
+        for (name, output), trials in zip(self._gum.outputs.items(), self._outputs, strict=True):
+            changes = np.sort(np.abs(trials - output["value"])[np.isfinite(trials)])
+            # A normal error stays within its standard uncertainty 68 % of the time. With u = 0 any change counts.
+            typical = changes[int(0.68 * len(changes)) if output["u"] else -1] if len(changes) else 0
+            if typical > _FAR_TOO_SMALL * output["u"] + self._gum.noise[name]:
+                names.append(name)
+        if not names:
+            return []
+        return [
+            _(
+                "The first-order uncertainty of {names} vanishes or is far too small at these estimates, as for "
+                "x² at 0. Do not state the GUM result: use the Monte Carlo one.",
+                names=listed(names),
+            )
+        ]
+
+    def without_variance(self) -> list[bool]:
+        """For each output, whether a t distribution with two degrees of freedom or fewer moves it."""
+        heavy = {run for run in self._simulator.runs if isinstance(run.distribution, StudentT) and run.dof <= 2}
+        changes = np.abs(self._outputs - self._run(heavy)) if heavy else np.zeros_like(self._outputs)
+        return [bool((change > noise).any()) for change, noise in zip(changes, self._gum.noise.values(), strict=True)]
+
+    def _run(self, silenced: set[Errors]) -> Array:
+        errors = {run: self._normals[run.span] * (run not in silenced) for run in self._simulator.runs}
+        return self._simulator.outputs(self._simulator.values(errors), self._normals.shape[1])

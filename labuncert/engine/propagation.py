@@ -1,0 +1,102 @@
+"""The law of propagation of uncertainty (JCGM 100, 5.1 and 5.2) and Welch-Satterthwaite (G.4)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from labuncert.engine import limits
+from labuncert.engine.distributions import Array
+from labuncert.engine.errors import _
+from labuncert.engine.graph import Node, ancestors, run_backward
+from labuncert.engine.uncertainty import Uncertainty
+
+_BATCH_VALUES = 2_000_000
+_EPSILON = float(np.finfo(np.float64).eps)
+
+
+@dataclass(frozen=True, eq=False)
+class FirstOrder:
+    """Some elements of one node, propagated to first order. Each has a column in every array."""
+
+    positions: range
+    sensitivities: dict[Node, Array]
+    """By each leaf that the node depends on."""
+    loadings: Array
+    """On independent errors of unit size: the dot product of two columns is a covariance."""
+    u: Array
+    dof: Array
+    noise: Array
+    """A bound on the floating-point error of the value."""
+
+
+def propagate(node: Node, uncertainty: Uncertainty) -> Iterator[FirstOrder]:
+    """Propagate every error to a node, a batch of its elements at a time."""
+    order = ancestors([node])
+    size = sum(step.length for step in order) + uncertainty.count
+    limits.at_most(
+        limits.OUTPUT_VALUES_TIMES_MODEL_VALUES,
+        node.length * size,
+        _("its length × the number of values in the model"),
+        _("Use a shorter series."),
+    )
+    width = max(1, _BATCH_VALUES // size)
+    for start in range(0, node.length, width):
+        positions = range(start, min(start + width, node.length))
+        yield propagate_elements(node, order, positions, uncertainty)
+
+
+def propagate_elements(node: Node, order: list[Node], positions: range, uncertainty: Uncertainty) -> FirstOrder:
+    seeds = np.zeros((node.length, len(positions)))
+    seeds[positions, range(len(positions))] = 1
+    sensitivities = {}
+    noise = np.zeros(len(positions))
+    for step, adjoint in run_backward(order, node, seeds):
+        terms = np.abs(adjoint * step.value)
+        noise += _EPSILON * terms.sum(axis=0, where=np.isfinite(terms))
+        if not step.operands:
+            sensitivities[step] = adjoint
+    contributions = _contributions(sensitivities, uncertainty, len(positions))
+    loadings = _decorrelated(contributions, uncertainty)
+    # Scaled, because the fourth power of an uncertainty in SI can leave the range of a float.
+    scale = np.abs(loadings).max(axis=0, initial=0)
+    squares = (loadings / np.where(scale > 0, scale, 1)) ** 2
+    u = scale * np.sqrt(squares.sum(axis=0))
+    return FirstOrder(positions, sensitivities, loadings, u, _effective_dof(squares, contributions, uncertainty), noise)
+
+
+def _contributions(sensitivities: dict[Node, Array], uncertainty: Uncertainty, width: int) -> Array:
+    total, gross = np.zeros((2, uncertainty.count, width))
+    for leaf, sensitivity in sensitivities.items():
+        for effect in uncertainty.effects.get(leaf, ()):
+            terms = np.where(effect.u > 0, sensitivity * effect.u, 0)
+            shared = effect.errors.count < leaf.length
+            total[effect.errors.span] += terms.sum(axis=0) if shared else terms
+            gross[effect.errors.span] += np.abs(terms).sum(axis=0) if shared else np.abs(terms)
+    return _without_residue(total, gross)
+
+
+def _decorrelated(contributions: Array, uncertainty: Uncertainty) -> Array:
+    loadings = contributions.copy()
+    for correlated in uncertainty.correlated:
+        block = contributions[correlated.numbers]
+        # einsum, unlike BLAS, adds in the same order on any number of threads.
+        mixed = np.einsum("ij,ik->jk", correlated.factor, block)
+        loadings[correlated.numbers] = _without_residue(mixed, np.abs(block).sum(axis=0))
+    return loadings
+
+
+def _without_residue(total: Array, gross: Array) -> Array:
+    """Terms that cancel leave a rounding residue, which is no uncertainty."""
+    return np.where(np.isfinite(gross) & (np.abs(total) <= 16 * _EPSILON * gross), 0, total)
+
+
+def _effective_dof(squares: Array, contributions: Array, uncertainty: Uncertainty) -> Array:
+    dofs = uncertainty.dofs()[:, None]
+    terms = squares**2 / dofs
+    for group in uncertainty.groups():
+        fewest = np.where(contributions[group] != 0, dofs[group], np.inf).min(axis=0)
+        terms[group] = 0
+        terms[group[0]] = squares[group].sum(axis=0) ** 2 / fewest
+    total = terms.sum(axis=0)
+    return np.where(total > 0, squares.sum(axis=0) ** 2 / np.where(total > 0, total, 1), np.inf)

@@ -1,0 +1,98 @@
+"""The result of an evaluation: plain data, the same in Python and in JSON.
+
+Numbers are unrounded and in the output's unit. Infinite degrees of freedom are None.
+"""
+
+from typing import NotRequired, TypedDict
+
+COVARIANCE_ROW = "(covariance)"
+
+
+class ComponentRow(TypedDict):
+    name: str
+    distribution: str
+    u: float
+    contribution: float
+    share: float | None
+    dof: float | None
+    shared: bool
+    origin: str
+
+
+class BudgetRow(TypedDict):
+    """`value` and `u` are in the row's own unit. The covariance row has nothing but a share."""
+
+    input: str
+    label: str
+    unit: str
+    value: float | None
+    u: float | None
+    distribution: str | None
+    sensitivity: float | None
+    contribution: float | None
+    share: float | None
+    """Of the output's variance, in percent."""
+    dof: float | None
+    enters: bool
+    """Whether the output depends on this quantity at all."""
+    components: list[ComponentRow]
+
+
+class Histogram(TypedDict):
+    edges: list[float]
+    counts: list[int]
+
+
+class Validation(TypedDict):
+    """JCGM 101, section 8."""
+
+    tolerance: float
+    differences: list[float]
+    conclusive: bool
+    """False when the trials' own scatter could turn the verdict."""
+
+
+class MonteCarloResult(TypedDict):
+    trials: int
+    seed: int
+    mean: float
+    median: float
+    u: float | None
+    interval: list[float]
+    shortest: list[float]
+    validates_gum: bool
+    validation: Validation
+    accuracy: float
+    """Twice the standard deviation of the less certain end of the interval."""
+    left_out: int
+    adaptive: bool
+    converged: bool | None
+    histogram: Histogram
+
+
+class OutputResult(TypedDict):
+    label: str
+    unit: str
+    value: float
+    u: float
+    dof: float | None
+    k: float
+    U: float
+    statement: str
+    budget: list[BudgetRow]
+    monte_carlo: NotRequired[MonteCarloResult]
+
+
+class OutputCorrelation(TypedDict):
+    between: list[str]
+    r: float
+
+
+class Result(TypedDict):
+    title: str
+    warnings: list[str]
+    coverage_probability: float
+    coverage_factor: float | None
+    outputs: dict[str, OutputResult]
+    correlations: list[OutputCorrelation]
+    versions: dict[str, str]

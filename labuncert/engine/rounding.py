@@ -1,0 +1,66 @@
+"""Rounding for display: decimal, with ties away from zero (JCGM 100, 7.2.6). Stored numbers stay whole."""
+
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+# Wide enough for any float at any decimal place.
+_CONTEXT = Context(prec=1000, rounding=ROUND_HALF_UP)
+
+
+def _at(number: Decimal, place: int) -> Decimal:
+    return number.quantize(Decimal(1).scaleb(place), context=_CONTEXT)
+
+
+def round_to_place(number: float, place: int) -> Decimal:
+    """Round to a multiple of 10**place.
+
+    Binary arithmetic leaves 2.675 as 2.67499999999999982, which must still count as a tie. So the
+    digits that can only be such noise are rounded away first.
+
+    >>> round_to_place(100.0 - 97.325, -2)
+    Decimal('2.68')
+    """
+    exact = Decimal(repr(float(number)))
+    noise_place = min(max(place - 8, exact.adjusted() - 13), place - 3)
+    rounded = _at(_at(exact, noise_place), place)
+    return rounded if rounded else rounded.copy_abs()
+
+
+def last_place(number: float, digits: int = 2) -> int:
+    """The decimal place of the last of so many significant digits, once rounding has carried.
+
+    >>> last_place(0.0994), last_place(0.0996)
+    (-3, -2)
+    """
+    place = Decimal(repr(float(number))).adjusted() - digits + 1
+    return round_to_place(number, place).adjusted() - digits + 1 if number else 0
+
+
+def round_significant(number: float, digits: int = 2) -> Decimal:
+    return round_to_place(number, last_place(number, digits))
+
+
+def round_result(value: float, uncertainty: float) -> tuple[Decimal, Decimal]:
+    """The uncertainty to two significant digits, and the value to the same place."""
+    if not uncertainty:
+        return round_significant(value, 15).normalize(_CONTEXT), Decimal(0)
+    place = last_place(uncertainty)
+    return round_to_place(value, place), round_to_place(uncertainty, place)
+
+
+def statement(value: float, expanded: float, unit: str) -> str:
+    """A result as a report states it.
+
+    >>> statement(27.84345, 0.24425, "MJ/kg")
+    '(27.84 ± 0.24) MJ/kg'
+    """
+    rounded_value, rounded_uncertainty = round_result(value, expanded)
+    return f"({rounded_value:f} ± {rounded_uncertainty:f}) {unit}".rstrip()
+
+
+def numerical_tolerance(u: float) -> float:
+    """Half a unit in the second significant digit of u (JCGM 101, 7.9.2).
+
+    >>> numerical_tolerance(0.00035)
+    5e-06
+    """
+    return float(Decimal(5).scaleb(last_place(u) - 1)) if u else 0.0

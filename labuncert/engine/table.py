@@ -1,0 +1,169 @@
+"""The rows of a budget table."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from labuncert.engine import limits
+from labuncert.engine.dimensions import PURE, Dimension
+from labuncert.engine.errors import BudgetError, _
+from labuncert.engine.model import Measurand, Model
+from labuncert.engine.propagation import FirstOrder, propagate_elements
+from labuncert.engine.result import COVARIANCE_ROW, BudgetRow, ComponentRow
+from labuncert.engine.uncertainty import Quantity
+from labuncert.engine.units import Unit
+
+# In larger results a series' elements appear only in the tables of the outputs that they affect.
+_ROWS_BEFORE_THINNING = 50_000
+
+
+def finite_or_none(number: float) -> float | None:
+    return float(number) if math.isfinite(number) else None
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """What the rows of one quantity hold in every output's table, in the rows' own units."""
+
+    quantity: Quantity
+    units: list[Unit]
+    values: list[float]
+    u: list[float]
+    dof: list[float]
+    part_u: list[list[float]]
+
+
+class TableBuilder:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._columns = [self._describe(quantity) for quantity in model.uncertainty.quantities.values()]
+        lines = sum(len(columns.values) for columns in self._columns)
+        self._thin = len(model.measurands) > 1 and lines * len(model.measurands) > _ROWS_BEFORE_THINNING
+        self._rows = 0
+
+    def rows(self, measurand: Measurand, batch: FirstOrder) -> list[BudgetRow]:
+        place = measurand.position - batch.positions.start
+        size = measurand.output.unit.size
+        u = float(batch.u[place]) / size
+        rows = []
+        for columns in self._columns:
+            leaf = columns.quantity.leaf
+            enters = leaf in batch.sensitivities
+            slopes = batch.sensitivities[leaf][:, place] if enters else np.zeros(leaf.length)
+            positions = np.flatnonzero(slopes).tolist() if self._thin else range(leaf.length)
+            self._rows += len(positions) * (1 + len(columns.part_u))
+            limits.at_most(
+                limits.TABLE_ROWS, self._rows, _("the number of rows in the budget tables"), _("Ask for fewer outputs.")
+            )
+            for position in positions:
+                sensitivity = float(slopes[position]) * (columns.units[position].size / size) + 0.0
+                # An element that another output of the series uses is not part of this one.
+                used = enters and (sensitivity != 0 or not leaf.is_series)
+                rows.append(_row(columns, position, sensitivity, u, used))
+        rest = 100 - math.fsum(row["share"] or 0 for row in rows)
+        if u and abs(rest) > 1e-10:
+            rows.append(_covariance_row(rest))
+        return rows
+
+    def _describe(self, quantity: Quantity) -> _Columns:
+        leaf = quantity.leaf
+        units = (
+            [quantity.unit] * leaf.length if quantity.unit else [self._unit_for(each) for each in quantity.dimensions]
+        )
+        sizes = np.array([unit.size for unit in units])
+        part_u = np.array([part.u[:, 0] for part in quantity.parts]).reshape(-1, leaf.length) / sizes
+        u = np.hypot.reduce(part_u, axis=0, initial=0.0)
+        weights = (part_u / np.where(u > 0, u, 1)) ** 4
+        dof = 1 / (weights / np.array([part.dof for part in quantity.parts]).reshape(-1, 1)).sum(axis=0)
+        if len(quantity.parts) == 1:
+            dof = np.where(u > 0, quantity.parts[0].dof, np.inf)
+        for position in self._self_correlated(quantity):
+            own = propagate_elements(leaf, [leaf], range(position, position + 1), self._model.uncertainty)
+            u[position], dof[position] = own.u[0] / sizes[position], own.dof[0]
+        values = leaf.value[:, 0] / sizes if quantity.stated is None else quantity.stated[:, 0]
+        return _Columns(quantity, units, values.tolist(), u.tolist(), dof.tolist(), part_u.tolist())
+
+    def _self_correlated(self, quantity: Quantity) -> set[int]:
+        """The elements that may have two of their own components correlated."""
+        own = {part.errors for part in quantity.parts}
+        positions: set[int] = set()
+        for correlated in self._model.uncertainty.correlated if len(own) > 1 else ():
+            members = [member for member in correlated.members if member.errors in own]
+            if sum(member.errors.count == 1 for member in members) > 1:
+                return set(range(quantity.leaf.length))
+            if len(members) > 1:
+                positions |= {member.offset for member in members}
+        return positions
+
+    def _unit_for(self, dimension: Dimension) -> Unit:
+        """A function's error is shown in a unit that the budget already uses for that dimension."""
+        budget = self._model.budget
+        units = [entry.unit for entry in budget.outputs.values()]
+        if dimension != PURE:
+            units += [entry.unit for entry in budget.inputs.values()]
+        return next((unit for unit in units if unit.dimension == dimension), Unit.coherent(dimension))
+
+
+def _share(contribution: float, u: float) -> float | None:
+    return finite_or_none(100 * (contribution / u) * (contribution / u)) if u else None
+
+
+def _row(columns: _Columns, position: int, sensitivity: float, output_u: float, enters: bool) -> BudgetRow:
+    quantity, u = columns.quantity, columns.u[position]
+    name = f"{quantity.name}[{position}]" if quantity.leaf.is_series else quantity.name
+    if u and not math.isfinite(sensitivity * u):
+        raise BudgetError(
+            _(
+                "its sensitivity to {name} is not finite at the estimates, as for sqrt at zero. Check that "
+                "input's value, or rewrite the model.",
+                name=name,
+            )
+        )
+    components: list[ComponentRow] = []
+    for part, part_u in zip(quantity.parts, columns.part_u, strict=True):
+        part_contribution = sensitivity * part_u[position] if u and part_u[position] else 0.0
+        components.append(
+            {
+                "name": part.name,
+                "distribution": part.distribution,
+                "u": part_u[position],
+                "contribution": part_contribution,
+                "share": _share(part_contribution, output_u),
+                "dof": finite_or_none(part.dof),
+                "shared": part.shared,
+                "origin": part.origin,
+            }
+        )
+    contribution = sensitivity * u if u else 0.0
+    return {
+        "input": name,
+        "label": quantity.label,
+        "unit": columns.units[position].text,
+        "value": columns.values[position],
+        "u": u,
+        "distribution": "combined" if len(components) > 1 else components[0]["distribution"] if components else None,
+        "sensitivity": finite_or_none(sensitivity),
+        "contribution": contribution,
+        "share": _share(contribution, output_u),
+        "dof": finite_or_none(columns.dof[position]),
+        "enters": enters,
+        "components": components,
+    }
+
+
+def _covariance_row(share: float) -> BudgetRow:
+    return {
+        "input": COVARIANCE_ROW,
+        "label": "",
+        "unit": "",
+        "value": None,
+        "u": None,
+        "distribution": None,
+        "sensitivity": None,
+        "contribution": None,
+        "share": share,
+        "dof": None,
+        "enters": True,
+        "components": [],
+    }
