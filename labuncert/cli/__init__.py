@@ -1,0 +1,39 @@
+"""The command line. `evaluate` needs no database, so it runs without starting Django."""
+
+import os
+import sys
+
+import labuncert
+
+_USAGE = """\
+usage: labuncert COMMAND [OPTIONS]
+
+  demo       fill a demonstration laboratory and serve it
+  serve      run this installation
+  evaluate   evaluate budget files, with no database
+
+Each takes --help. `labuncert help` lists Django's own commands, such as changepassword."""
+
+
+def main() -> None:
+    command = sys.argv[1] if len(sys.argv) > 1 else "--help"
+    if command in ("-h", "--help"):
+        print(_USAGE)
+    elif command == "--version":
+        print(labuncert.__version__)
+    elif command == "evaluate":
+        from labuncert.cli.evaluate import run
+
+        sys.exit(run(sys.argv[2:]))
+    else:
+        _run_django(command)
+
+
+def _run_django(command: str) -> None:
+    from django.core.management import execute_from_command_line
+    from platformdirs import user_data_dir
+
+    if command == "demo" and not os.environ.get("LABUNCERT_DATA_DIR"):
+        os.environ["LABUNCERT_DATA_DIR"] = user_data_dir("labuncert-demo", appauthor=False)
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labuncert.settings")
+    execute_from_command_line(["labuncert", *sys.argv[1:]])
