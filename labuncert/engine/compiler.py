@@ -130,6 +130,8 @@ class Compiler:
                 advice = did_you_mean(_OTHER_FUNCTION_NAMES.get(call.function.lower(), call.function), FUNCTIONS)
             advice = advice or " " + _("The functions are {names}.", names=listed(FUNCTIONS, len(FUNCTIONS)))
             raise BudgetError(_("unknown function {name}.", name=quoted(call.function)) + advice)
+        if function.name in ("min", "max") and len(call.arguments) == 2:
+            raise BudgetError(_("{name} takes a series. For two values write {name}imum(a, b).", name=function.name))
         if len(call.arguments) != len(function.parameters):
             raise BudgetError(
                 _(
@@ -148,7 +150,14 @@ class Compiler:
             for position, argument in enumerate(call.arguments)
         ]
         workspace = self.workspace
-        context = Context(call.text, name, workspace.uncertainty, workspace.fahrenheit, plain_numbers=not self.equation)
+        context = Context(
+            call.text,
+            name,
+            workspace.uncertainty,
+            workspace.warnings,
+            workspace.fahrenheit,
+            plain_numbers=not self.equation,
+        )
         return self._checked(function.build(context, *arguments), function.name, call.text)
 
     def _checked(self, node: Node, operation: str, text: str) -> Node:

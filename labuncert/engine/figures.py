@@ -3,13 +3,13 @@
 from decimal import Decimal
 
 from labuncert.engine.errors import _
-from labuncert.engine.result import MonteCarloResult, OutputResult
+from labuncert.engine.result import MonteCarloResult
 from labuncert.engine.rounding import last_place, round_significant, round_to_place
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def _written(number: Decimal) -> str:
+def written(number: Decimal) -> str:
     power = number.adjusted()
     if not number or -5 <= power < 10:
         return f"{number:f}"
@@ -25,7 +25,7 @@ def figure(number: float | None, digits: int = 3) -> str:
     if number is None:
         return ""
     place = last_place(number, digits)
-    return _written(round_to_place(number, min(place, 0) if abs(number) < 1e10 else place)) if number else "0"
+    return written(round_to_place(number, min(place, 0) if abs(number) < 1e10 else place)) if number else "0"
 
 
 def estimate(value: float | None, u: float | None) -> str:
@@ -38,8 +38,8 @@ def estimate(value: float | None, u: float | None) -> str:
         return ""
     typed = round_significant(value, 15).normalize()
     if u and len(typed.as_tuple().digits) > 12:
-        return _written(round_to_place(value, last_place(u, 3)))
-    return _written(typed)
+        return written(round_to_place(value, last_place(u, 3)))
+    return written(typed)
 
 
 def degrees_of_freedom(dof: float | None) -> str:
@@ -55,7 +55,7 @@ def degrees_of_freedom(dof: float | None) -> str:
 
 
 def share(percent: float | None) -> str:
-    return "" if percent is None else _written(round_to_place(percent, -1))
+    return "" if percent is None else written(round_to_place(percent, -1))
 
 
 def percentage(probability: float) -> str:
@@ -76,10 +76,6 @@ def on_interval_scale(number: float, run: MonteCarloResult) -> str:
 def interval(ends: list[float], run: MonteCarloResult) -> str:
     low, high = (on_interval_scale(end, run) for end in ends)
     return _("{low} to {high}", low=low, high=high)
-
-
-def gum_interval(output: OutputResult) -> list[float]:
-    return [output["value"] - output["U"], output["value"] + output["U"]]
 
 
 def verdict(run: MonteCarloResult) -> str:

@@ -19,9 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 # [2,762, 2,765] is a valid list of four whole numbers, and hardly ever what its author meant.
-_DECIMAL_COMMA_LIST = re.compile(
-    r"""(?:values|readings)"?\s*[=:]\s*(\[(?:\s*-?\d+(?:,\d+)?(?:,\s|,?\s*(?=\])))++\s*\])"""
-)
+_NUMBER_LIST = re.compile(r"""(?:values|readings)"?\s*[=:]\s*\[([-+0-9.,eE\s]*+)\]""")
+_WITH_DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+(?:[eE][-+]?[0-9]+)?|[-+]?[0-9]{1,3}(?:,[0-9]{3}\.[0-9]+)")
 
 
 def read_file(path: Path) -> dict[str, Any]:
@@ -80,14 +79,16 @@ def _decode(content: bytes) -> str:
 
 
 def _refuse_decimal_comma_lists(text: str) -> None:
-    for match in _DECIMAL_COMMA_LIST.finditer(text):
-        if re.search(r"\d,\d", match[1]) and re.search(r",[ \t]+-?\d", match[1]):
+    for match in _NUMBER_LIST.finditer(text):
+        spaced = [piece for word in match[1].split() if (piece := word.strip(","))]
+        compact = len(spaced) < 2 or any(piece.count(",") > 1 for piece in spaced)
+        if not compact and any(map(_WITH_DECIMAL_COMMA.fullmatch, spaced)):
             raise BudgetError(
                 _(
                     "Line {line}: the list {numbers} seems to use decimal commas. Write decimals with a point; "
                     "if these are whole numbers, put a space after every comma.",
                     line=text.count("\n", 0, match.start()) + 1,
-                    numbers=quoted(match[1], 40),
+                    numbers=quoted(" ".join(match[1].split()), 40),
                 )
             )
 

@@ -23,6 +23,8 @@ class GumResult:
     correlations: list[OutputCorrelation]
     noise: dict[str, float]
     """For each output, the change in its own unit that rounding errors alone could make."""
+    expanded: dict[str, float]
+    """U at the coverage probability. With a fixed coverage factor it is not the U that is stated."""
 
 
 def evaluate_gum(model: Model) -> GumResult:
@@ -48,14 +50,18 @@ def evaluate_gum(model: Model) -> GumResult:
         {"between": [a, b], "r": float(np.clip((directions[a] * directions[b]).sum(), -1, 1))}
         for a, b in itertools.combinations(directions, 2)
     ]
-    return GumResult(outputs, correlations, noise)
+    expanded = {
+        name: each["u"] * _factor_for_probability(each["dof"] or math.inf, model.budget.settings)
+        for name, each in outputs.items()
+    }
+    return GumResult(outputs, correlations, noise, expanded)
 
 
-def dof_for_coverage(dof: float, settings: Settings) -> float:
-    """Truncated as in JCGM 100, G.4.1, forgiving floating-point error. Below one there is nothing to truncate to."""
-    if not settings.truncate_dof or dof > 1e9:
-        return dof
-    return math.floor(dof * (1 + 1e-10) + 1e-9) or dof
+def _factor_for_probability(dof: float, settings: Settings) -> float:
+    if settings.truncate_dof and dof < 1e9:
+        # JCGM 100, G.4.1, forgiving floating-point error. Below one there is nothing to truncate to.
+        dof = math.floor(dof * (1 + 1e-10) + 1e-9) or dof
+    return coverage_factor(settings.coverage_probability, dof)
 
 
 def _output(
@@ -64,7 +70,7 @@ def _output(
     rows = tables.rows(measurand, batch)
     unit = measurand.output.unit
     value, u, dof = measurand.estimate / unit.size + 0.0, float(batch.u[place]) / unit.size, float(batch.dof[place])
-    k = settings.coverage_factor or coverage_factor(settings.coverage_probability, dof_for_coverage(dof, settings))
+    k = settings.coverage_factor or _factor_for_probability(dof, settings)
     if not (math.isfinite(value) and math.isfinite(k * u)):
         raise BudgetError(
             _("its value or uncertainty is not finite. Check the inputs, their degrees of freedom and the unit.")
@@ -77,6 +83,6 @@ def _output(
         "dof": finite_or_none(dof),
         "k": k,
         "U": k * u,
-        "statement": statement(value, k * u, unit.text),
+        "statement": statement(value, k * u, unit.text, float(batch.noise[place]) / unit.size),
         "budget": rows,
     }

@@ -44,6 +44,7 @@ class _InputBuilder:
         self._uncertainty = workspace.uncertainty
         self._plain = {name: _estimate(entry) for name, entry in budget.inputs.items()}
         self._instrument_errors: dict[tuple[str, int], Errors] = {}
+        self._signs: dict[tuple[str, Component], set[bool]] = {}
 
     def add(self, entry: Input) -> Node:
         plain = self._plain[entry.name]
@@ -79,8 +80,10 @@ class _InputBuilder:
         self._workspace.charge(leaf.length)
         unit = owner.unit if owner else entry.unit
         size, d = (self._size(stated, entry, owner) for stated in (component.size, component.d))
+        if component.shared:
+            self._watch_sign(component, owner.name if owner else entry.name, size)
         dof = self._type_b_dof if component.dof is None else component.dof
-        distribution, u = _shape(component, size, d, dof)
+        distribution, u = _shape(component, np.abs(size), np.abs(d), dof)
         u = u * unit.size
         if component.from_confidence and component.distribution in distributions.BOUNDED:
             self._workspace.warnings.append(
@@ -102,6 +105,20 @@ class _InputBuilder:
             self._instrument_errors[owner.name, position] = errors
         self._uncertainty.apply(leaf, errors, u)
         return Part(component.name, component.distribution, u, dof, component.shared, component.origin, errors)
+
+    def _watch_sign(self, component: Component, owner: str, size: Array) -> None:
+        signs = self._signs.setdefault((owner, component), set())
+        signs.update((size[size != 0] > 0).tolist())
+        if len(signs) > 1:
+            self._workspace.warnings.append(
+                _(
+                    "The shared component {component} of {owner} changes sign between readings, and its absolute "
+                    "value was used. An error of gain would not cancel as this one does: write it as an input, "
+                    "in a factor such as (1 + gain).",
+                    component=quoted(component.name),
+                    owner=owner,
+                )
+            )
 
     def _size(self, size: Size, entry: Input, owner: Instrument | None) -> Array:
         """A size for each element, in the unit of the instrument or else of the input."""
@@ -131,7 +148,7 @@ class _InputBuilder:
                         wanted=plain.length,
                     )
                 )
-        return np.abs(node.value) * np.ones_like(plain.value)
+        return node.value * np.ones_like(plain.value)
 
 
 def _shape(component: Component, size: Array, d: Array, dof: float) -> tuple[Distribution, Array]:

@@ -10,8 +10,7 @@ from labuncert.engine.model import Model
 from labuncert.engine.montecarlo.sampling import Simulator
 from labuncert.engine.uncertainty import Errors
 
-_TRIALS = 64
-_FAR_TOO_SMALL = 2.5
+_FAR_TOO_SMALL = 2.0
 
 
 class Probe:
@@ -19,7 +18,7 @@ class Probe:
         self._model, self._gum = model, gum
         self._simulator = Simulator(model)
         size = sum(node.length for node in ancestors(model.outputs)) + model.uncertainty.count
-        trials = max(8, min(_TRIALS, 20_000_000 // size))
+        trials = max(16, min(1000, 1_000_000 // size))
         self._normals = np.random.default_rng(0).standard_normal((model.uncertainty.count, trials))
         for correlated in model.uncertainty.correlated:
             numbers = correlated.numbers
@@ -31,8 +30,9 @@ class Probe:
         names = []
         for (name, output), trials in zip(self._gum.outputs.items(), self._outputs, strict=True):
             changes = np.sort(np.abs(trials - output["value"])[np.isfinite(trials)])
-            # A normal error stays within its standard uncertainty 68 % of the time. With u = 0 any change counts.
-            typical = changes[int(0.68 * len(changes)) if output["u"] else -1] if len(changes) else 0
+            # The root mean square, without the few largest changes: near a pole they are chance.
+            kept = changes[: len(changes) - len(changes) // 200]
+            typical = np.hypot.reduce(kept, initial=0.0) / np.sqrt(max(len(kept), 1))
             if typical > _FAR_TOO_SMALL * output["u"] + self._gum.noise[name]:
                 names.append(name)
         if not names:

@@ -46,6 +46,8 @@ class Histogram(TypedDict):
 class Validation(TypedDict):
     """JCGM 101, section 8."""
 
+    gum_interval: list[float]
+    """At the coverage probability, even where k is fixed."""
     tolerance: float
     differences: list[float]
     conclusive: bool

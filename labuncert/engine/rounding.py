@@ -39,21 +39,22 @@ def round_significant(number: float, digits: int = 2) -> Decimal:
     return round_to_place(number, last_place(number, digits))
 
 
-def round_result(value: float, uncertainty: float) -> tuple[Decimal, Decimal]:
-    """The uncertainty to two significant digits, and the value to the same place."""
+def round_result(value: float, uncertainty: float, noise: float = 0.0) -> tuple[Decimal, Decimal]:
+    """The uncertainty to two significant digits, and the value to the same place. An exact one stops at its noise."""
     if not uncertainty:
-        return round_significant(value, 15).normalize(_CONTEXT), Decimal(0)
+        place = max(last_place(value, 15), last_place(noise, 1) + 1) if noise else last_place(value, 15)
+        return round_to_place(value, place).normalize(_CONTEXT), Decimal(0)
     place = last_place(uncertainty)
     return round_to_place(value, place), round_to_place(uncertainty, place)
 
 
-def statement(value: float, expanded: float, unit: str) -> str:
+def statement(value: float, expanded: float, unit: str, noise: float = 0.0) -> str:
     """A result as a report states it.
 
     >>> statement(27.84345, 0.24425, "MJ/kg")
     '(27.84 ± 0.24) MJ/kg'
     """
-    rounded_value, rounded_uncertainty = round_result(value, expanded)
+    rounded_value, rounded_uncertainty = round_result(value, expanded, noise)
     return f"({rounded_value:f} ± {rounded_uncertainty:f}) {unit}".rstrip()
 
 

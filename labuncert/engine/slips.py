@@ -1,52 +1,126 @@
-"""Warnings about models that are valid, but look like a mistake."""
+"""Warnings about budgets that are valid, but look like a mistake."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from enum import Enum, auto
 
-import numpy as np
-
-from labuncert.engine.dimensions import PURE, TEMPERATURE
-from labuncert.engine.errors import _
-from labuncert.engine.graph import Node, ancestors
+from labuncert.engine.budget import Budget
+from labuncert.engine.dimensions import PURE
+from labuncert.engine.errors import _, quoted
+from labuncert.engine.graph import ancestors
 from labuncert.engine.model import Model
 from labuncert.engine.syntax import names_in
+from labuncert.engine.temperature_slips import TemperatureWatch
 from labuncert.engine.unit_symbols import ANGLE, CYCLES
+from labuncert.engine.units import Unit
 
-_SURELY_THERMODYNAMIC = 200.0
-# Up to this many kelvins, a Celsius figure beside kelvin(t) is taken for a correction.
-_CORRECTION = 5.0
-_KEEP_SCALE = ("subscript", "mean", "min", "max")
-
-
-class _Scale(Enum):
-    RELATIVE = auto()
-    THERMODYNAMIC = auto()
-    DIFFERENCE = auto()
-
-
-@dataclass(frozen=True)
-class _Temperature:
-    scale: _Scale
-    name: str
-    converted: bool = False
+# The size of a unit, and the number with which people convert it by hand.
+_CONVERSIONS = ((0.01, 100), (math.pi / 180, 180), (1e-6, 1e6))
 
 
 def find_slips(model: Model) -> list[str]:
-    return [*_unused_inputs(model), *_TemperatureWatch(model).warnings, *_missing_two_pi(model)]
+    return [
+        *_left_out(model),
+        *_implausible_factors(model.budget),
+        *_forgotten_units(model),
+        *_converted_twice(model),
+        *_missing_two_pi(model),
+        *TemperatureWatch(model).warnings,
+    ]
 
 
-def _unused_inputs(model: Model) -> Iterator[str]:
+def _left_out(model: Model) -> Iterator[str]:
     budget = model.budget
-    expressions = [equation.expression for equation in budget.equations.values()]
+    used, waiting = set(), list(budget.outputs)
     for entries in (budget.inputs, budget.instruments):
         for entry in entries.values():
             sizes = [size for component in entry.components for size in (component.size, component.d)]
-            expressions += [size for size in sizes if not isinstance(size, float)]
-    used = {*budget.outputs, *(name for expression in expressions for name in names_in(expression))}
-    for name in budget.inputs:
+            waiting += [name for size in sizes if not isinstance(size, float) for name in names_in(size)]
+    while waiting:
+        if (name := waiting.pop()) not in used:
+            used.add(name)
+            waiting += names_in(budget.equations[name].expression) if name in budget.equations else ()
+    for name, entry in budget.inputs.items():
         if name not in used and model.nodes[name].uncertain:
-            yield _("Input {name} is in no equation, so its uncertainty counts in no result.", name=name)
+            yield _("Input {name} reaches no output, so its uncertainty counts in no result.", name=name)
+        if entry.kind == "readings" and not model.nodes[name].uncertain:
+            yield _(
+                "The readings of {name} are all equal, so it counts as exact. Add the resolution as a component.",
+                name=name,
+            )
+    attached = {entry.instrument.name for entry in budget.inputs.values() if entry.instrument}
+    for name in sorted(budget.instruments.keys() - attached):
+        yield _("No input names the instrument {name}, so its components count in no result.", name=quoted(name))
+
+
+def _implausible_factors(budget: Budget) -> Iterator[str]:
+    for entries in (budget.inputs, budget.instruments):
+        for name, entry in entries.items():
+            for component in entry.components:
+                if not 1 <= component.k <= 20 and not component.from_confidence:
+                    yield _(
+                        "The component {component} of {name} has k = {k:g}. A coverage factor is usually 2; a "
+                        "probability is given as confidence.",
+                        component=quoted(component.name),
+                        name=name,
+                        k=component.k,
+                    )
+    settings = budget.settings
+    if settings.coverage_probability < 0.5 or not 1 <= (settings.coverage_factor or 1) <= 20:
+        yield _("The coverage in [settings] is unusual. coverage_probability is usually 0.95, and coverage_factor 2.")
+
+
+def _is_scaled_number(unit: Unit) -> bool:
+    return unit.dimension == PURE and unit.size != 1
+
+
+def _forgotten_units(model: Model) -> Iterator[str]:
+    """No unit is a pure number, so 0.1 beside a value in percent is 10 %."""
+    inputs = {model.nodes[name]: entry for name, entry in model.budget.inputs.items()}
+    pairs = [
+        (entry.instrument.name, entry)
+        for entry in inputs.values()
+        if entry.instrument and not entry.instrument.unit.text
+    ]
+    for node in ancestors(model.outputs):
+        if node.operation in ("+", "-") and all(operand in inputs for operand in node.operands):
+            bare, other = sorted((inputs[operand] for operand in node.operands), key=lambda entry: entry.unit.text)
+            if not bare.unit.text and bare.components and not any(bare.numbers):
+                pairs.append((bare.name, other))
+    for bare_name, entry in pairs:
+        if _is_scaled_number(entry.unit):
+            yield _(
+                "{bare} has no unit, so its figures are pure numbers and not in {unit} like {name}. Add the unit "
+                "if that is not meant.",
+                bare=bare_name,
+                unit=entry.unit.text,
+                name=entry.name,
+            )
+
+
+def _converted_twice(model: Model) -> Iterator[str]:
+    """Units convert by themselves, so a * 100 or pi / 180 in an equation converts a second time."""
+    budget = model.budget
+    for node in ancestors(model.outputs):
+        numbers = {operand.value.item() for operand in node.operands if operand.operation == "number"}
+        for size, number in _CONVERSIONS:
+            if number not in numbers or node.operation not in ("+", "-", "*", "/"):
+                continue
+            read = [
+                budget.inputs[name].unit
+                for name in names_in(budget.equations[node.equation].expression)
+                if name in budget.inputs
+            ]
+            given = [output.unit for name, output in budget.outputs.items() if node in ancestors([model.nodes[name]])]
+            if unit := next(
+                (unit for unit in read + given if unit.dimension == PURE and math.isclose(unit.size, size)), None
+            ):
+                yield _(
+                    "In {equation}, the number {number:.0f} looks like a conversion of {unit}. Units convert by "
+                    "themselves, so it would count twice: remove it if that is its purpose.",
+                    equation=node.equation,
+                    number=number,
+                    unit=unit.text,
+                )
 
 
 def _missing_two_pi(model: Model) -> Iterator[str]:
@@ -73,98 +147,3 @@ def _missing_two_pi(model: Model) -> Iterator[str]:
                     name=entry.name,
                     other=entry.unit.text,
                 )
-
-
-class _TemperatureWatch:
-    """Follows Celsius (or Fahrenheit) and thermodynamic temperatures through the graph."""
-
-    def __init__(self, model: Model) -> None:
-        self.warnings: list[str] = []
-        self._known: dict[Node, _Temperature] = {}
-        self._unit = "°C"
-        for name, entry in model.budget.inputs.items():
-            node = model.nodes[name]
-            if entry.unit.is_relative_temperature:
-                self._known[node], self._unit = _Temperature(_Scale.RELATIVE, name), entry.unit.text
-            elif node.dimension == TEMPERATURE and (node.value > _SURELY_THERMODYNAMIC).any():
-                self._known[node] = _Temperature(_Scale.THERMODYNAMIC, name)
-        for node in ancestors(model.outputs):
-            if node.operands and (temperature := self._follow(node)):
-                self._known[node] = temperature
-        for name, output in model.budget.outputs.items():
-            temperature = self._known.get(model.nodes[name])
-            wrong = _Scale.THERMODYNAMIC if output.unit.is_relative_temperature else _Scale.RELATIVE
-            if temperature and temperature.scale is wrong:
-                self.warnings.append(
-                    _(
-                        "Output {output} is in {unit}, but comes from {name} on another temperature scale and was "
-                        "not shifted. Unless it is a difference, use kelvin(t) or celsius(T).",
-                        output=name,
-                        unit=output.unit.text,
-                        name=temperature.name,
-                    )
-                )
-
-    def _follow(self, node: Node) -> _Temperature | None:
-        first, last = self._known.get(node.operands[0]), self._known.get(node.operands[-1])
-        if node.operation in ("+", "-"):
-            if first and last:
-                return self._sum(node, first, last)
-            # An input in K is a correction; taking away anything else may well leave a difference.
-            keeps_scale = node.operation == "+" or (first and node.operands[1].operation == "input")
-            return first or last if keeps_scale else None
-        if node.operation in ("kelvin", "celsius", "fahrenheit"):
-            scale = _Scale.THERMODYNAMIC if node.operation == "kelvin" else _Scale.RELATIVE
-            if first and first.scale is scale:
-                self.warnings.append(
-                    _(
-                        "In {equation}, {function} shifts {name}, which already seems to be on that scale.",
-                        equation=node.equation,
-                        function=node.operation,
-                        name=first.name,
-                    )
-                )
-            return _Temperature(scale, first.name if first else node.equation, converted=True)
-        exponent = node.operands[-1].value if node.operation == "^" else np.zeros(1)
-        if (exponent == 4).all():
-            self._needs_kelvin(node, first, _("raised to the fourth power"))
-        elif (exponent < 0).all() or node.operation == "/":
-            self._needs_kelvin(node, last if node.operation == "/" else first, _("a divisor"))
-        if node.operation in _KEEP_SCALE or (node.operation == "/" and node.operands[1].operation == "number"):
-            return first
-        return None
-
-    def _sum(self, node: Node, first: _Temperature, last: _Temperature) -> _Temperature:
-        by_scale = {first.scale: (first, node.operands[0]), last.scale: (last, node.operands[1])}
-        if by_scale.keys() == {_Scale.RELATIVE, _Scale.THERMODYNAMIC}:
-            (relative, operand), (thermodynamic, _node) = by_scale[_Scale.RELATIVE], by_scale[_Scale.THERMODYNAMIC]
-            if not thermodynamic.converted or np.abs(operand.value).max() > _CORRECTION:
-                self.warnings.append(
-                    _(
-                        "In {equation}, {name} in {unit} is combined with {other}, which looks like a thermodynamic "
-                        "temperature in K. Nothing is shifted by itself: use kelvin({name}) unless it is a difference.",
-                        equation=node.equation,
-                        name=relative.name,
-                        unit=self._unit,
-                        other=thermodynamic.name,
-                    )
-                )
-            return thermodynamic if node.operation == "+" else _Temperature(_Scale.DIFFERENCE, first.name)
-        if first.scale is last.scale and node.operation == "+":
-            return first
-        if _Scale.DIFFERENCE in by_scale and _Scale.THERMODYNAMIC in by_scale:
-            return by_scale[_Scale.THERMODYNAMIC][0]
-        return _Temperature(_Scale.DIFFERENCE, first.name)
-
-    def _needs_kelvin(self, node: Node, temperature: _Temperature | None, use: str) -> None:
-        if temperature and temperature.scale is _Scale.RELATIVE:
-            self.warnings.append(
-                _(
-                    "In {equation}, {name} in {unit} is {use}. If the thermodynamic temperature is meant, write "
-                    "kelvin({name}).",
-                    equation=node.equation,
-                    name=temperature.name,
-                    unit=self._unit,
-                    use=use,
-                )
-            )

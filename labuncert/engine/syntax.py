@@ -142,7 +142,7 @@ def _stray(character: str, position: int) -> str:
     if character in "⁻⁰¹²³⁴⁵⁶⁷⁸⁹":
         advice = _("Write a power with ^, as in x^2.")
     elif character == "%":
-        advice = _('A ratio needs no percent sign: give the output unit = "%".')
+        advice = _('Write 0.5 % of a reading as 0.005 * x; for a result in percent, give it unit = "%".')
     else:
         advice = _("An equation holds numbers, names, + - * / ^, brackets and functions.")
     return _("unexpected {text} at character {place}.", text=quoted(character), place=position + 1) + " " + advice

@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from labuncert.engine.dimensions import PURE, TEMPERATURE, Dimension
-from labuncert.engine.errors import BudgetError, _, did_you_mean, quoted
+from labuncert.engine.errors import BudgetError, _, quoted
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ _PLAIN = _pairs(
     in=inch µin=microinch uin=microinch ft=foot yd=yard mi=mile lb=pound oz=ounce lbf=force_pound kgf=force_kilogram
     gf=force_gram tf=force_metric_ton psi=psi ksi=ksi atm=atm mmHg=mmHg inHg=inHg mmH2O=millimeter_H2O cmH2O=cmH2O
     Btu=Btu BTU=Btu cc=cubic_centimeter P=poise cP=centipoise St=stokes cSt=centistokes
-    M=molar mM=millimolar µM=micromolar uM=micromolar nM=nanomolar mph=mile_per_hour dyn=dyne erg=erg"""
+    M=molar mM=millimolar µM=micromolar uM=micromolar nM=nanomolar mph=mile_per_hour dyn=dyne erg=erg
+    lbs=pound hrs=hour mins=minute secs=second Ohms=ohm mcg=microgram"""
 )
 _TORQUES = {"Nm": ("N", "m"), "kNm": ("kN", "m"), "mNm": ("mN", "m"), "Ncm": ("N", "cm"), "Nmm": ("N", "mm")}
 _PER_SECOND = Dimension.base("s") ** -1
@@ -125,7 +126,7 @@ def _from_full_name(word: str) -> Measure | None:
     """Units written out, such as millimetres or short_ton."""
     if len(word) < 3 or not word.isascii() or not word.isidentifier():
         return None
-    spelled = word.replace("metre", "meter").replace("litre", "liter")
+    spelled = (word.lower() if word.istitle() else word).replace("metre", "meter").replace("litre", "liter")
     spelled = {"feet": "foot", "inches": "inch", "tonne": "metric_ton", "tonnes": "metric_ton"}.get(spelled, spelled)
     for prefix, name, _plural in _registry().parse_unit_name(spelled):
         written_out = spelled in (prefix + name, f"{prefix}{name}s") or ("_" in spelled and not prefix)
@@ -163,9 +164,7 @@ def _advice(symbol: str) -> str:
         return " " + _(
             "Letter case matters: write {ways}.", ways=_(" or ").join(map(quoted, dict.fromkeys(same_letters)))
         )
-    for cut in range(len(symbol) - 1, 0, -1):
-        if symbol[:cut] in symbols and symbol[cut:] in symbols:
-            return " " + _("For a product, write {unit}.", unit=quoted(f"{symbol[:cut]}·{symbol[cut:]}"))
-    return did_you_mean(symbol, symbols) or " " + _(
-        "Use SI symbols such as g, mm or J/(g*K); a pure number needs no unit."
-    )
+    # The nearest spelling is no safe guess here: it may be a thousand times larger.
+    if symbol[:-1] in symbols and symbol[-1] in "sh":
+        return " " + _("For a product, write {unit}.", unit=quoted(f"{symbol[:-1]}·{symbol[-1]}"))
+    return " " + _("Use SI symbols such as g, mm or J/(g*K); a pure number or a count needs no unit.")

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 
@@ -25,7 +25,10 @@ _RESPELLINGS = [
         ("℉", "°F"),
         ("ℓ", "L"),
         (r"(?:°|\bdeg(?:rees?)?[ _]?|\bo) ?([CF])(?:elsius|ahrenheit)?(?![^\W\d²³¹⁰-⁹])", r"°\1"),
-        (r"° ?K", "K"),
+        (r"(?:°|\bdeg(?:rees?)? ?)\s?K\b", "K"),
+        ("''|′′|\"", "″"),
+        (r"\b([mc]m|in) (Hg|H2O)", r"\1\2"),
+        (r"\b(?:wt|vol|mol|mass)\.? ?%|% ?(?:\(?(?:w/w|v/v)\)?|(?:wt|vol)\b)", "%"),
         (r"% ?(?:RH|rh|HR|hr|UR|r\.h\.)", "%RH"),
         (r"\b(?:r|rev|rot)/min\b", "rpm"),
         (r"[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda match: "^" + match[0].translate(_FROM_SUPERSCRIPTS)),
@@ -36,7 +39,9 @@ _SYMBOL = re.compile(r"%RH|°[CF]|[%‰°′″']|[mc]mH2O|[^\W\d]+")
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,2})?")
 _EXPONENT = re.compile(r" ?\^ ?(?:\( ?([-+]?[0-9]+(?:/[1-9][0-9]*|\.[0-9]+)?) ?\)|([-+]?[0-9]+(?:\.[0-9]+)?))")
 _BARE_EXPONENT = re.compile(r"(-?[0-9])(?![0-9])")
-_TIMES = re.compile(r" ?[*·⋅∙•×.] ?| ?(?=[^/) ])")
+# Symbols that touch are no product: mol% is not mol·%, nor dB(A) dB·A.
+_TIMES = re.compile(r" ?[*·⋅∙•×.] ?| (?=[^/) ])|(?<=[0-9)])(?=[^/) ])")
+_ANY_TIMES = re.compile(_TIMES.pattern + "|(?=[^/) ])")
 _OVER = re.compile(r" ?/ ?")
 _OPEN, _CLOSE, _SPACE = re.compile(r"\( ?"), re.compile(r" ?\)"), re.compile(r" ?(?=[^\W\d]|°)")
 
@@ -53,6 +58,15 @@ class Unit:
     @classmethod
     def coherent(cls, dimension: Dimension) -> "Unit":
         return cls(dimension.symbol, 1.0, dimension)
+
+    def same_as(self, other: "Unit") -> bool:
+        """Whether the two differ in spelling at most."""
+        return replace(self, text="") == replace(other, text="")
+
+    def converts_to(self, other: "Unit") -> bool:
+        """Whether a factor alone turns a value in this unit into the same quantity in the other."""
+        zeros = [unit.marks if unit.is_relative_temperature else None for unit in (self, other)]
+        return self.dimension == other.dimension and zeros[0] == zeros[1]
 
     @property
     def is_relative_temperature(self) -> bool:
@@ -110,7 +124,7 @@ class _UnitReader:
         while self._take(_OVER):
             measure = self._in_range(measure * self._factor() ** Fraction(-1))
         end = self._position
-        if end > slash and self._take(_TIMES):
+        if end > slash and self._take(_ANY_TIMES):
             rest_start = self._position
             self._quotient()
             above, rest = self._spelling[start:slash], self._spelling[rest_start : self._position]
@@ -130,8 +144,14 @@ class _UnitReader:
             if not size or size != Fraction(10) ** round(math.log10(size)):
                 raise self._unreadable()
             measure = self._raised(Measure(size), self._take(_EXPONENT))
-            # In mg/100 g the number belongs to the symbol after it.
-            return self._in_range(measure * self._factor()) if self._take(_SPACE) else measure
+            if not self._take(_SPACE):
+                return measure
+            # In mg/100 g and in mg·100 g⁻¹ the number belongs to the symbol after it.
+            start, unit = self._position, self._factor()
+            inverted = number.start() > 0 and re.fullmatch(r"10+ ?", self._spelling[number.start() : start])
+            if inverted and "-" in self._spelling[start : self._position]:
+                measure **= Fraction(-1)
+            return self._in_range(measure * unit)
         if symbol := self._take(_SYMBOL):
             return self._raised(look_up(symbol[0]), self._take(_EXPONENT) or self._take(_BARE_EXPONENT))
         raise self._unreadable()

@@ -4,7 +4,7 @@ import tomllib
 import pytest
 
 from labuncert.engine import evaluate, limits
-from tests.engine.helpers import budget, measured, refusal, trials, warnings
+from tests.engine.helpers import budget, measured, refusal, trials
 
 TEXT = """format = 1
 title = "Calibração"
@@ -34,6 +34,9 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, text, encoding, ne
         ("", "empty"),
         (TEXT.replace("20.1, 20.3", "20,1, 20,3"), "decimal commas"),
         (TEXT.replace("20.1, 20.3", "20, 20,3, 21"), "decimal commas"),
+        (TEXT.replace("20.1, 20.3", "\n 20,1,\n 20,3,\n"), "decimal commas"),
+        (TEXT.replace("20.1, 20.3", "20,1 , 20.3"), "decimal commas"),
+        (TEXT.replace("20.1, 20.3", "1,234.5, 1,235.5"), "decimal commas"),
         (TEXT.replace("readings = [20.1, 20.3]", "value = 20,1"), "point"),
         (TEXT.replace("format = 1", "format = 2\nnovelty = 1"), "reads format = 1"),
         (TEXT.replace("format = 1", ""), "format is missing"),
@@ -54,7 +57,7 @@ def test_a_bad_file_is_refused_with_its_cause(content, words):
     assert words in refusal(content.encode())
 
 
-@pytest.mark.parametrize("numbers", ["20,21,22", "20, 21, 22", "20,21,\n22"])
+@pytest.mark.parametrize("numbers", ["20,21,22", "20, 21, 22", "20,21,22,\n21", "20.5,21.5,\n21"])
 def test_whole_numbers_are_not_taken_for_decimal_commas(numbers):
     assert evaluate(TEXT.replace("20.1, 20.3", numbers).encode())["outputs"]["y"]["value"] == 42
 
@@ -113,7 +116,3 @@ def test_a_bad_section_is_named(more, words):
 def test_trials_times_series_length_is_refused_before_any_trial():
     heavy = budget("y = sum(a)", {"a": measured([1.0] * 10_000, 0.1)}, monte_carlo=trials(10**7))
     assert "trials × series length" in refusal(heavy)
-
-
-def test_an_uncertain_input_that_counts_nowhere_warns():
-    assert "drift" in warnings("y = a", {"a": measured(1, 0.1), "drift": measured(0, 0.1)})

@@ -205,3 +205,11 @@ def test_a_bad_fit_is_refused(equation, words):
 def test_a_long_series_output_keeps_the_rows_that_matter():
     outputs = evaluate(budget("y = 2 * a", {"a": measured([1.0] * 2000, 0.5)}))["outputs"]
     assert [(row["input"], row["contribution"]) for row in outputs["y[1999]"]["budget"]] == [("a[1999]", 1)]
+
+
+def test_the_residue_of_a_unit_conversion_is_no_number():
+    inputs = {"a": measured(1.1, 0.1, "g"), "b": measured(1100, 1, "mg"), "phi": measured(90, 1, "deg")}
+    assert "divides by zero" in refusal(budget("y = a / (a - b)", inputs))
+    assert "not finite" in refusal(budget("y = tan(phi)", inputs))
+    exact = {"a": {"value": 100.1, "unit": "g"}, "b": {"value": 100, "unit": "g"}}
+    assert output("y = a - b", exact, unit="g")["statement"] == "(0.1 ± 0) g"

@@ -47,6 +47,7 @@ def test_precedence_is_pythons(text):
         ("mean(R) × n", 15),
         ("sd(R)", math.sqrt(43)),
         ("polyval(R, n)", 1 + 8 + 36 + 128),
+        ("sum(maximum(R, 5)) + minimum(n, 3)", 37),
         ("2 * pi", math.tau),
     ],
 )

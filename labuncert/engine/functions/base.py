@@ -70,6 +70,7 @@ class Context:
     name: str
     """The name that the equation gives to this call, if the call is all of it."""
     uncertainty: Uncertainty
+    warnings: list[str]
     fahrenheit: bool
     plain_numbers: bool
     """In a size formula, where nothing has a unit."""
@@ -122,7 +123,7 @@ def require_same_dimension(first: Argument, second: Argument) -> None:
         raise BudgetError(
             _(
                 "the dimensions differ: {first} is {first_unit} but {second} is {second_unit}. Check the units "
-                "of the inputs; a constant with a unit must be an input.",
+                "of the inputs; a constant with a unit must be an input, and kelvin(t) adds 273.15 K.",
                 first=first.quoted,
                 first_unit=first.node.dimension,
                 second=second.quoted,

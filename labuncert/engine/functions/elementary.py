@@ -43,6 +43,27 @@ def _atan2(_context: Context, y: Argument, x: Argument) -> Node:
     return elementwise(np.arctan2, partials, y.node, x.node, dimension=PURE)
 
 
+def _either(name: str, choose: Callable[[Array, Array], Array]) -> Function:
+    """One of two values, as in a data sheet's "whichever is greater"."""
+
+    def partials(a: Array, b: Array) -> tuple[Array, Array]:
+        is_first = np.where(choose(a, b) == a, 1.0, 0.0)
+        return is_first, 1 - is_first
+
+    def build(_context: Context, a: Argument, b: Argument) -> Node:
+        require_same_length(a, b)
+        require_same_dimension(a, b)
+        return elementwise(choose, partials, a.node, b.node, dimension=a.node.dimension)
+
+    return Function(name, ("a", "b"), build)
+
+
+def _tan(x: Array) -> Array:
+    # No float is exactly 90°, but the nearest one stands for it.
+    tangent = np.tan(x)
+    return np.where(np.abs(tangent) > 1e15, np.inf, tangent)
+
+
 FUNCTIONS = (
     _unary("sqrt", np.sqrt, lambda x: 0.5 / np.sqrt(x), unit_power=Fraction(1, 2)),
     _unary("abs", np.abs, np.sign, unit_power=Fraction(1)),
@@ -51,7 +72,7 @@ FUNCTIONS = (
     _unary("log10", np.log10, lambda x: 1 / (x * math.log(10))),
     _unary("sin", np.sin, np.cos),
     _unary("cos", np.cos, lambda x: -np.sin(x)),
-    _unary("tan", np.tan, lambda x: 1 / np.cos(x) ** 2),
+    _unary("tan", _tan, lambda x: 1 / np.cos(x) ** 2),
     _unary("asin", np.arcsin, lambda x: 1 / np.sqrt((1 - x) * (1 + x))),
     _unary("acos", np.arccos, lambda x: -1 / np.sqrt((1 - x) * (1 + x))),
     _unary("atan", np.arctan, lambda x: 1 / (1 + x * x)),
@@ -59,4 +80,6 @@ FUNCTIONS = (
     _unary("cosh", np.cosh, np.sinh),
     _unary("tanh", np.tanh, lambda x: 1 / np.cosh(x) ** 2),
     Function("atan2", ("y", "x"), _atan2),
+    _either("maximum", np.maximum),
+    _either("minimum", np.minimum),
 )

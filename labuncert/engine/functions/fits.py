@@ -13,10 +13,13 @@ from numpy.polynomial import polynomial
 from labuncert.engine import limits
 from labuncert.engine.dimensions import PURE, Dimension
 from labuncert.engine.distributions import Array, StudentT
-from labuncert.engine.errors import BudgetError, _
+from labuncert.engine.errors import BudgetError, _, quoted
 from labuncert.engine.functions.base import Argument, Context, Function, require_same_length, total
 from labuncert.engine.graph import Node, column, derive
 from labuncert.engine.uncertainty import Part, Quantity, Sample
+
+# In half-ranges from the centre: more than the whole range beyond either end.
+_FAR_OUTSIDE = 3
 
 
 @dataclass(frozen=True)
@@ -177,12 +180,19 @@ def _coefficients(context: Context, fit: Fit, spread: Array) -> Node:
     return node
 
 
-def _polyval(_context: Context, p: Argument, x: Argument) -> Node:
+def _polyval(context: Context, p: Argument, x: Argument) -> Node:
     """A fitted curve, or a polynomial in a pure number with any series as its coefficients."""
     fit = p.require_series().fit
     limits.at_most(limits.FIT_DEGREE, p.node.length - 1, _("the degree of polyval"))
     at = x.require_dimension(fit.x_dimension if fit else PURE)
     coefficients, scaling = (fit.scaled, fit.scaling) if fit else (p.node, Scaling())
+    if fit and fit.scaled.length > 1 and (np.abs(scaling(at.value)) > _FAR_OUTSIDE).any():
+        context.warnings.append(
+            _(
+                "{text} uses the curve far outside the points that were fitted. Check the value and its unit.",
+                text=quoted(context.text),
+            )
+        )
 
     def backward(adjoint: Array) -> list[Array]:
         powers, slopes = _powers(scaling(at.value), coefficients.length)

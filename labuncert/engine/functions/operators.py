@@ -25,9 +25,11 @@ def combine(sign: str, left: Argument, right: Argument) -> Node:
     if sign == "^":
         return elementwise(np.power, _power_partials, a, b, dimension=_power_dimension(left, right))
     require_same_dimension(left, right)
-    if sign == "+":
-        return elementwise(np.add, lambda _x, _y: (1, 1), a, b, dimension=a.dimension)
-    return elementwise(np.subtract, lambda _x, _y: (1, -1), a, b, dimension=a.dimension)
+    operation, direction = (np.add, 1) if sign == "+" else (np.subtract, -1)
+    node = elementwise(operation, lambda _x, _y: (1, direction), a, b, dimension=a.dimension)
+    # 1.1 g less 1100 mg is zero, though converting them leaves a residue in the last bit.
+    node.value = np.where(np.abs(node.value) <= 2 * np.spacing(np.abs(a.value)), 0.0, node.value)
+    return node
 
 
 def _power_partials(base: Array, exponent: Array) -> tuple[Array, Array]:

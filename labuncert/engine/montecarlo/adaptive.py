@@ -37,7 +37,7 @@ class StoppingRule:
         averages = figures.mean(axis=0)
         deviations = (figures - figures[0]).std(axis=0, ddof=1) / math.sqrt(count)
         shortfall = 0.0
-        for row, (name, output) in enumerate(self._gum.outputs.items()):
+        for row, name in enumerate(self._gum.outputs):
             _mean, u, low, high = averages[row].tolist()
             if not math.isfinite(low + high):
                 return True
@@ -45,7 +45,7 @@ class StoppingRule:
             tolerance = max(numerical_tolerance(u if has_variance else (high - low) / 4), noise)
             scatter = 2 * float(deviations[row, 0 if has_variance else 2 :].max())
             self.converged[row] = scatter <= tolerance
-            if not validate(output, noise, [low, high], deviations[row, 2:].tolist())[1]["conclusive"]:
+            if not validate(self._gum, name, [low, high], deviations[row, 2:].tolist())[1]["conclusive"]:
                 tolerance /= 5
             if scatter > tolerance:
                 shortfall = max(shortfall, min(scatter / tolerance if tolerance else math.inf, 1e6))

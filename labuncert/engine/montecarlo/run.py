@@ -13,11 +13,12 @@ import numpy as np
 from labuncert.engine import limits
 from labuncert.engine.budget import MonteCarloSettings
 from labuncert.engine.distributions import Array
-from labuncert.engine.errors import BudgetError, _, listed, located, quoted
+from labuncert.engine.errors import BudgetError, _, located, quoted
 from labuncert.engine.graph import ancestors
 from labuncert.engine.gum import GumResult
 from labuncert.engine.model import Measurand, Model
 from labuncert.engine.montecarlo.adaptive import StoppingRule, batch_trials
+from labuncert.engine.montecarlo.doubts import doubts
 from labuncert.engine.montecarlo.sampling import Sampler, Simulator
 from labuncert.engine.montecarlo.summary import SortedSample, validate
 from labuncert.engine.result import MonteCarloResult
@@ -27,7 +28,6 @@ Progress = Callable[[int, int], None]
 _BLOCK_TRIALS = 25_000
 _BLOCK_VALUES = 2_000_000
 _MOST_LEFT_OUT = 0.01
-_FEW_TRIALS = 10_000
 
 
 class MonteCarloRun:
@@ -86,27 +86,7 @@ class MonteCarloRun:
             measurand.name: self._summarise(row, trials[row], gum, without_variance[row], rule)
             for row, measurand in enumerate(self._model.measurands)
         }
-        if names := [name for name, result in results.items() if result["u"] is None]:
-            self.warnings.append(
-                _(
-                    "The Monte Carlo standard deviation of {names} does not exist, because a t distribution with 2 "
-                    "degrees of freedom or fewer contributes; its mean is unreliable too. The intervals hold.",
-                    names=listed(names),
-                )
-            )
-        if names := [name for name, result in results.items() if result["converged"] is False]:
-            self.warnings.append(
-                _(
-                    "The adaptive run reached its limit of {trials} trials before {names} converged to two "
-                    "significant digits.",
-                    trials=f"{trials.shape[1]:,}",
-                    names=listed(names),
-                )
-            )
-        if trials.shape[1] < _FEW_TRIALS:
-            self.warnings.append(
-                _("{trials} trials are too few for a reliable interval; a million is usual.", trials=trials.shape[1])
-            )
+        self.warnings += doubts(results, gum, self._probability)
         return results
 
     def _collect(self, rule: StoppingRule | None, progress: Progress | None, threads: int) -> Array:
@@ -171,7 +151,7 @@ class MonteCarloRun:
                     name=quoted(measurand.name),
                 )
             )
-        validates, validation = validate(gum.outputs[measurand.name], gum.noise[measurand.name], interval, deviations)
+        validates, validation = validate(gum, measurand.name, interval, deviations)
         return {
             "trials": len(trials),
             "seed": self._seed,

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from labuncert.engine.distributions import Array
-from labuncert.engine.result import Histogram, OutputResult, Validation
+from labuncert.engine.gum import GumResult
+from labuncert.engine.result import Histogram, Validation
 from labuncert.engine.rounding import numerical_tolerance
 
 _BINS = 80
@@ -79,14 +80,19 @@ class SortedSample:
         return {"edges": edges.tolist(), "counts": np.diff(below).tolist()}
 
 
-def validate(
-    gum: OutputResult, noise: float, interval: list[float], deviations: list[float]
-) -> tuple[bool, Validation]:
+def validate(gum: GumResult, name: str, interval: list[float], deviations: list[float]) -> tuple[bool, Validation]:
     """Whether both ends of y ± U lie within the numerical tolerance of the interval's (JCGM 101, 8.2)."""
-    tolerance = numerical_tolerance(gum["u"])
-    differences = [abs(gum["value"] - gum["U"] - interval[0]), abs(gum["value"] + gum["U"] - interval[1])]
-    excess = [difference - max(tolerance, noise) for difference in differences]
+    output = gum.outputs[name]
+    tolerance = numerical_tolerance(output["u"])
+    ends = [output["value"] - gum.expanded[name], output["value"] + gum.expanded[name]]
+    differences = [abs(end - sampled) for end, sampled in zip(ends, interval, strict=True)]
+    excess = [difference - max(tolerance, gum.noise[name]) for difference in differences]
     margins = [_SAFE_MARGIN * deviation for deviation in deviations]
     surely_out = any(over > margin for over, margin in zip(excess, margins, strict=True))
     surely_in = all(over <= -margin for over, margin in zip(excess, margins, strict=True))
-    return max(excess) <= 0, {"tolerance": tolerance, "differences": differences, "conclusive": surely_in or surely_out}
+    return max(excess) <= 0, {
+        "gum_interval": ends,
+        "tolerance": tolerance,
+        "differences": differences,
+        "conclusive": surely_in or surely_out,
+    }

@@ -1,0 +1,124 @@
+"""Warnings about Celsius temperatures where thermodynamic ones seem meant, and the other way round."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from labuncert.engine.dimensions import TEMPERATURE
+from labuncert.engine.errors import _
+from labuncert.engine.graph import Node, ancestors
+from labuncert.engine.model import Model
+
+_SURELY_THERMODYNAMIC = 200.0
+# Up to this many kelvins, a Celsius figure added to kelvin(t) is taken for a correction.
+_CORRECTION = 5.0
+_KEEP_SCALE = ("subscript", "mean", "min", "max")
+
+
+class _Scale(Enum):
+    RELATIVE = auto()
+    THERMODYNAMIC = auto()
+    DIFFERENCE = auto()
+
+
+@dataclass(frozen=True)
+class _Temperature:
+    scale: _Scale
+    name: str
+    converted: bool = False
+
+
+class TemperatureWatch:
+    """Follows Celsius (or Fahrenheit) and thermodynamic temperatures through the graph."""
+
+    def __init__(self, model: Model) -> None:
+        self.warnings: list[str] = []
+        self._known: dict[Node, _Temperature] = {}
+        self._unit = "°C"
+        for name, entry in model.budget.inputs.items():
+            node = model.nodes[name]
+            if entry.unit.is_relative_temperature:
+                self._known[node], self._unit = _Temperature(_Scale.RELATIVE, name), entry.unit.text
+            elif node.dimension == TEMPERATURE and (node.value > _SURELY_THERMODYNAMIC).any():
+                self._known[node] = _Temperature(_Scale.THERMODYNAMIC, name)
+        for node in ancestors(model.outputs):
+            if node.operands and (temperature := self._follow(node)):
+                self._known[node] = temperature
+        for name, output in model.budget.outputs.items():
+            temperature = self._known.get(model.nodes[name])
+            wrong = _Scale.THERMODYNAMIC if output.unit.is_relative_temperature else _Scale.RELATIVE
+            if temperature and temperature.scale is wrong:
+                self.warnings.append(
+                    _(
+                        "Output {output} is in {unit}, but comes from {name} on another temperature scale and was "
+                        "not shifted. Unless it is a difference, use kelvin(t) or celsius(T).",
+                        output=name,
+                        unit=output.unit.text,
+                        name=temperature.name,
+                    )
+                )
+
+    def _follow(self, node: Node) -> _Temperature | None:
+        first, last = self._known.get(node.operands[0]), self._known.get(node.operands[-1])
+        if node.operation in ("+", "-"):
+            if first and last:
+                return self._sum(node, first, last)
+            # An input in K is a correction; taking away anything else may well leave a difference.
+            keeps_scale = node.operation == "+" or (first and node.operands[1].operation == "input")
+            return first or last if keeps_scale else None
+        if node.operation in ("kelvin", "celsius", "fahrenheit"):
+            scale = _Scale.THERMODYNAMIC if node.operation == "kelvin" else _Scale.RELATIVE
+            if first and first.scale is scale:
+                self.warnings.append(
+                    _(
+                        "In {equation}, {function} shifts {name}, which already seems to be on that scale.",
+                        equation=node.equation,
+                        function=node.operation,
+                        name=first.name,
+                    )
+                )
+            return _Temperature(scale, first.name if first else node.equation, converted=True)
+        exponent = node.operands[-1].value if node.operation == "^" else np.zeros(1)
+        if (exponent == 4).all():
+            self._needs_kelvin(node, first, _("raised to the fourth power"))
+        elif (exponent < 0).all() or node.operation == "/":
+            self._needs_kelvin(node, last if node.operation == "/" else first, _("a divisor"))
+        if node.operation in _KEEP_SCALE or (node.operation == "/" and node.operands[1].operation == "number"):
+            return first
+        return None
+
+    def _sum(self, node: Node, first: _Temperature, last: _Temperature) -> _Temperature:
+        by_scale = {first.scale: (first, node.operands[0]), last.scale: (last, node.operands[1])}
+        if by_scale.keys() == {_Scale.RELATIVE, _Scale.THERMODYNAMIC}:
+            (relative, operand), (thermodynamic, _node) = by_scale[_Scale.RELATIVE], by_scale[_Scale.THERMODYNAMIC]
+            if not thermodynamic.converted or node.operation == "-" or np.abs(operand.value).max() > _CORRECTION:
+                self.warnings.append(
+                    _(
+                        "In {equation}, {name} in {unit} is combined with {other}, which looks like a thermodynamic "
+                        "temperature in K. Nothing is shifted by itself: use kelvin({name}) unless it is a difference.",
+                        equation=node.equation,
+                        name=relative.name,
+                        unit=self._unit,
+                        other=thermodynamic.name,
+                    )
+                )
+            return thermodynamic if node.operation == "+" else _Temperature(_Scale.DIFFERENCE, first.name)
+        if first.scale is last.scale and node.operation == "+":
+            return first
+        if _Scale.DIFFERENCE in by_scale and _Scale.THERMODYNAMIC in by_scale:
+            return by_scale[_Scale.THERMODYNAMIC][0]
+        return _Temperature(_Scale.DIFFERENCE, first.name)
+
+    def _needs_kelvin(self, node: Node, temperature: _Temperature | None, use: str) -> None:
+        if temperature and temperature.scale is _Scale.RELATIVE:
+            self.warnings.append(
+                _(
+                    "In {equation}, {name} in {unit} is {use}. If the thermodynamic temperature is meant, write "
+                    "kelvin({name}).",
+                    equation=node.equation,
+                    name=temperature.name,
+                    unit=self._unit,
+                    use=use,
+                )
+            )
