@@ -1,0 +1,1 @@
+"""Methods, test records, their evaluation and their review."""

@@ -1,0 +1,1 @@
+"""The demonstration laboratory, filled through the real services."""

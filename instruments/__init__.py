@@ -1,0 +1,1 @@
+"""Instruments, their certificates and their uncertainty components."""

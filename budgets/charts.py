@@ -1,0 +1,133 @@
+"""The charts of a result."""
+
+import math
+
+import numpy as np
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+from scipy import special
+
+from labuncert.charts.axes import Scale, horizontal_axis
+from labuncert.charts.svg import BLUE, GREEN, INK, MUTED, ORANGE, PALE_BLUE, Drawing, shortened, text_width
+from labuncert.engine import figures
+from labuncert.engine.distributions import Array
+from labuncert.engine.result import MonteCarloResult, OutputResult
+
+_WIDTH = 640
+_MOST_BARS = 12
+_BAR_PITCH = 22
+
+
+def axis_title(label: str, unit: str) -> str:
+    return f"{label} / ({unit})" if set(unit) & set("/*· ") else f"{label} / {unit}" if unit else label
+
+
+def contributions(name: str, output: OutputResult) -> SafeString:
+    """A bar for each contribution, largest first. The smallest are taken together."""
+    rows = [(row["input"], row["label"], abs(row["contribution"])) for row in output["budget"] if row["contribution"]]
+    rows.sort(key=lambda row: -row[2])
+    if not rows or not output["u"]:
+        return SafeString()
+    if len(rows) > _MOST_BARS:
+        rest = rows[_MOST_BARS - 1 :]
+        rows[_MOST_BARS - 1 :] = [
+            ("", _("%(count)d others, in quadrature") % {"count": len(rest)}, math.hypot(*(row[2] for row in rest)))
+        ]
+    label_left = 12 + max(text_width(shortened(symbol, 24)) for symbol, _label, _size in rows)
+    left = label_left + 4 + max(text_width(shortened(label, 34), 11) for _symbol, label, _size in rows)
+    bottom = 24 + _BAR_PITCH * len(rows)
+    drawing = Drawing(_WIDTH, bottom + 42, _("Contributions to the standard uncertainty of %(name)s") % {"name": name})
+    scale = Scale(0, 1.14 * max(output["u"], *(size for _symbol, _label, size in rows)), left, _WIDTH - 14)
+    horizontal_axis(
+        drawing, scale, bottom, axis_title(_("Contribution, without its sign"), output["unit"]), grid_top=20
+    )
+    combined = scale(output["u"])
+    drawing.line((combined, 18), (combined, bottom), stroke=ORANGE, stroke_dasharray="4 3")
+    drawing.text(combined, 12, _("combined %(u)s") % {"u": figures.figure(output["u"])}, "middle", ORANGE)
+    for place, (symbol, label, size) in enumerate(rows):
+        top, end = 24 + _BAR_PITCH * place, scale(size)
+        drawing.symbol(2, top + 12, shortened(symbol, 24))
+        drawing.text(label_left, top + 12, shortened(label, 34), fill=MUTED)
+        drawing.box(left, top, max(end - left, 0.8), 16, BLUE)
+        share = f"{figures.share(100 * (size / output['u']) ** 2)} %"
+        if end - left > 0.7 * (scale.stop - left):
+            drawing.text(end - 5, top + 12, share, "end", "#ffffff")
+        else:
+            drawing.text(end + 5, top + 12, share)
+    return drawing.markup()
+
+
+def histogram(name: str, output: OutputResult, probability: float) -> SafeString:
+    """The trials, with the distribution that the GUM result implies and the coverage intervals over them."""
+    run = output.get("monte_carlo")
+    if not run or len(run["histogram"]["counts"]) < 2:
+        return SafeString()
+    edges = np.array(run["histogram"]["edges"])
+    density = np.array(run["histogram"]["counts"]) / (run["trials"] - run["left_out"]) / np.diff(edges)
+    ends = [*edges[[0, -1]], *run["validation"]["gum_interval"], *run["shortest"]]
+    margin = 0.02 * (max(ends) - min(ends))
+    x = Scale(min(ends) - margin, max(ends) + margin, 14, _WIDTH - 14)
+    points = np.linspace(x.low, x.high, 321)
+    curve = _gum_density(points, output)
+    top, bottom = 104, 290
+    # A GUM curve far narrower than the trials is cut off, so that the trials stay visible.
+    y = Scale(0, 1.04 * min(max(density.max(), curve.max()), 3 * density.max()), bottom, top)
+    drawing = Drawing(
+        _WIDTH,
+        bottom + 42,
+        _("Monte Carlo histogram of %(name)s, with the GUM curve and the coverage intervals") % {"name": name},
+    )
+    for left, right, height in zip(edges[:-1], edges[1:], density, strict=True):
+        drawing.box(
+            x(left), y(height), x(right) - x(left), bottom - y(height), PALE_BLUE, stroke=BLUE, stroke_width=0.3
+        )
+    if output["u"]:
+        drawing.line(
+            *((x(at), max(y(height), top)) for at, height in zip(points, curve, strict=True)),
+            stroke=ORANGE,
+            stroke_width=1.8,
+        )
+    _intervals(drawing, x, bottom, run, probability)
+    horizontal_axis(drawing, x, bottom, axis_title(output["label"] or name, output["unit"]))
+    drawing.box(14, 3, 18, 10, PALE_BLUE, stroke=BLUE, stroke_width=0.6)
+    drawing.text(38, 12, _("Monte Carlo trials"))
+    drawing.line((170, 8), (190, 8), stroke=ORANGE, stroke_width=1.8)
+    drawing.text(196, 12, _("GUM distribution"))
+    return drawing.markup()
+
+
+def _gum_density(points: Array, output: OutputResult) -> Array:
+    """Normal, or t with the effective degrees of freedom (JCGM 100, G.4)."""
+    if not output["u"]:
+        return np.zeros_like(points)
+    z, dof = (points - output["value"]) / output["u"], min(output["dof"] or math.inf, 1e7)
+    height = -special.betaln(0.5, dof / 2) - math.log(dof) / 2
+    return np.asarray(np.exp(height - (dof + 1) / 2 * np.log1p(z * z / dof)) / output["u"])
+
+
+def _intervals(drawing: Drawing, x: Scale, bottom: float, run: MonteCarloResult, probability: float) -> None:
+    percent = {"percent": figures.percentage(probability)}
+    intervals = (
+        (
+            _("GUM %(percent)s %%") % percent,
+            run["validation"]["gum_interval"],
+            ORANGE,
+            "5 3",
+        ),
+        (_("Monte Carlo %(percent)s %%, symmetric") % percent, run["interval"], BLUE, "none"),
+        (_("Monte Carlo %(percent)s %%, shortest") % percent, run["shortest"], GREEN, "1.5 2.5"),
+    )
+    for place, (label, (low, high), colour, dashes) in enumerate(intervals):
+        level = 42 + 25 * place
+        drawing.line(
+            (x(low), bottom),
+            (x(low), level),
+            (x(high), level),
+            (x(high), bottom),
+            stroke=colour,
+            stroke_dasharray=dashes,
+            stroke_width=1.2,
+        )
+        text = f"{label}: {figures.interval([low, high], run)}".replace("-", "−")
+        half = text_width(text) / 2
+        drawing.text(min(max(x((low + high) / 2), half), _WIDTH - half), level - 5, text, "middle", INK)

@@ -1,0 +1,1 @@
+"""Each function is one action: permission, row lock, change, audit entry."""

@@ -1,0 +1,96 @@
+from difflib import SequenceMatcher
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from budgets.library import library
+from budgets.methods.definition import Definition, example_budget, read_definition
+from budgets.models import Method, MethodVersion
+from labuncert.accounts.access import locked, require_role
+from labuncert.accounts.models import Laboratory, Role, User
+from labuncert.accounts.services import sign
+from labuncert.audit.services import Action, record
+from labuncert.engine import BudgetError, evaluate
+
+AUTHORS = (Role.TECHNICIAN, Role.QUALITY_MANAGER)
+
+
+def _checked(text: str) -> Definition:
+    try:
+        definition = read_definition(text)
+        evaluate(example_budget(definition), monte_carlo=False)
+    except BudgetError as error:
+        raise ValidationError({"text": str(error)}) from None
+    return definition
+
+
+@transaction.atomic
+def create_method(*, actor: User, laboratory: Laboratory, text: str, library_key: str = "") -> MethodVersion:
+    require_role(actor, laboratory, *AUTHORS)
+    method = Method.objects.create(laboratory=laboratory, title=_checked(text).title, library_key=library_key)
+    return save_draft(method, actor=actor, text=text)
+
+
+@transaction.atomic
+def adopt_method(key: str, *, actor: User, laboratory: Laboratory) -> MethodVersion:
+    """Copy a library method into the laboratory, as a draft."""
+    return create_method(actor=actor, laboratory=laboratory, text=library()[key], library_key=key)
+
+
+@transaction.atomic
+def save_draft(method: Method, *, actor: User, text: str, based_on: str = "", reason: str = "") -> MethodVersion:
+    """Change the draft version, or start the next one. `based_on` is the digest of the text that was edited."""
+    require_role(actor, method.laboratory, *AUTHORS)
+    method, text = locked(method), text.replace("\r\n", "\n")
+    title, latest = _checked(text).title, method.versions.first()
+    if latest and latest.text.strip() == text.strip():
+        return latest
+    if latest and based_on and based_on != latest.digest:
+        raise ValidationError(
+            _("Someone changed this method while you were editing it. Open it again to see their change.")
+        )
+    before, after = _changed_lines(latest.text, text) if latest else ({}, {})
+    if latest and latest.status == MethodVersion.Status.DRAFT:
+        version, action = latest, Action.CHANGED
+    else:
+        version = MethodVersion(laboratory=method.laboratory, method=method, number=latest.number + 1 if latest else 1)
+        action = Action.CREATED
+    version.text = text
+    version.save()
+    version.authors.add(actor)
+    if method.current is None:
+        Method.objects.filter(pk=method.pk).update(title=title)
+    record(version, action, actor=actor, before=before, after=after, reason=reason)
+    return version
+
+
+def _changed_lines(old: str, new: str) -> tuple[dict[str, str], dict[str, str]]:
+    old_lines, new_lines = old.splitlines(), new.splitlines()
+    before, after = {}, {}
+    for tag, old_start, old_stop, new_start, new_stop in SequenceMatcher(None, old_lines, new_lines).get_opcodes():
+        if tag != "equal":
+            place = f"line {old_start + 1}"
+            before[place], after[place] = (
+                "\n".join(old_lines[old_start:old_stop]),
+                "\n".join(new_lines[new_start:new_stop]),
+            )
+    return before, after
+
+
+@transaction.atomic
+def approve_method(version: MethodVersion, *, actor: User, password: str, digest: str) -> None:
+    require_role(actor, version.laboratory, Role.QUALITY_MANAGER)
+    method, version = locked(version.method), locked(version)
+    if version.authors.contains(actor):
+        raise PermissionDenied(_("You wrote this version, so another quality manager must approve it."))
+    if version.status != MethodVersion.Status.DRAFT:
+        raise ValidationError(_("This version is already approved."))
+    if digest != version.digest:
+        raise ValidationError(_("The draft changed after you opened it. Read it again before you approve."))
+    version.signature = sign(actor=actor, password=password, meaning="approved method", digest=digest)
+    version.status = MethodVersion.Status.APPROVED
+    version.save()
+    method.current, method.title = version, version.definition.title
+    method.save()
+    record(version, Action.APPROVED, actor=actor, after={"digest": digest})

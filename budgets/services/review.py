@@ -1,0 +1,79 @@
+"""Draft → submitted → approved, or back with a comment."""
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from budgets.models import Budget, Evaluation, Review
+from budgets.services.entry import require_editable, why_outdated
+from budgets.signals import budget_approved
+from labuncert.accounts.access import locked, require_role
+from labuncert.accounts.models import Role, User
+from labuncert.accounts.services import sign
+from labuncert.audit.services import Action, record
+
+
+def _current_evaluation(budget: Budget, digest: str) -> Evaluation:
+    evaluation = budget.evaluation
+    if evaluation is None or not evaluation.result_text:
+        raise ValidationError(_("The evaluation has not finished."))
+    if digest != evaluation.digest:
+        raise ValidationError(_("The budget changed after you opened it. Read it again."))
+    if reason := why_outdated(budget):
+        raise ValidationError(reason + " " + _("The budget must be evaluated again."))
+    return evaluation
+
+
+def _in_review(budget: Budget, actor: User) -> Budget:
+    require_role(actor, budget.laboratory, Role.QUALITY_MANAGER)
+    budget = locked(budget)
+    if budget.status != Budget.Status.SUBMITTED:
+        raise ValidationError(
+            _("This budget is not in review; its status is “%(status)s”.") % {"status": budget.get_status_display()}
+        )
+    return budget
+
+
+def _move(budget: Budget, status: Budget.Status, action: Action, actor: User, reason: str = "", **after: str) -> None:
+    before = {"status": budget.status}
+    budget.status = status
+    budget.save()
+    record(budget, action, actor=actor, before=before, after={"status": status, **after}, reason=reason)
+
+
+@transaction.atomic
+def submit_budget(budget: Budget, *, actor: User, digest: str) -> None:
+    require_role(actor, budget.laboratory, Role.TECHNICIAN)
+    budget = locked(budget)
+    require_editable(budget)
+    _current_evaluation(budget, digest)
+    budget.contributors.add(actor)
+    _move(budget, Budget.Status.SUBMITTED, Action.SUBMITTED, actor)
+
+
+@transaction.atomic
+def return_budget(budget: Budget, *, actor: User, comment: str) -> None:
+    budget = _in_review(budget, actor)
+    if not comment.strip():
+        raise ValidationError({"comment": _("Say what the technician should change.")})
+    assert budget.evaluation
+    Review.objects.create(
+        laboratory=budget.laboratory, budget=budget, evaluation=budget.evaluation, reviewer=actor, comment=comment
+    )
+    _move(budget, Budget.Status.RETURNED, Action.RETURNED, actor, comment)
+
+
+@transaction.atomic
+def approve_budget(budget: Budget, *, actor: User, password: str, digest: str) -> Review:
+    """`digest` is that of the evaluation which the approver saw."""
+    budget = _in_review(budget, actor)
+    if budget.contributors.contains(actor):
+        raise PermissionDenied(_("You worked on this budget, so another quality manager must approve it."))
+    evaluation = _current_evaluation(budget, digest)
+    signature = sign(actor=actor, password=password, meaning="approved budget", digest=digest)
+    review = Review.objects.create(
+        laboratory=budget.laboratory, budget=budget, evaluation=evaluation, reviewer=actor, signature=signature
+    )
+    _move(budget, Budget.Status.APPROVED, Action.APPROVED, actor, digest=digest)
+    budget_approved.send(Budget, review=review)
+    return review

@@ -1,0 +1,40 @@
+"""The panels of the home page."""
+
+from typing import Any
+
+from django import template
+
+from budgets.models import Budget, Method, MethodVersion
+from budgets.views.results import listed_budgets
+from instruments.models import Certificate
+from labuncert.accounts.access import MemberRequest
+from labuncert.accounts.models import Laboratory, Role
+
+register = template.Library()
+
+_PANEL_LENGTH = 20
+
+
+@register.inclusion_tag("budgets/technician_panel.html")
+def technician_panel(request: MemberRequest) -> dict[str, Any]:
+    own = listed_budgets(request.laboratory).filter(contributors=request.user)
+    return {status: own.filter(status=status)[:_PANEL_LENGTH] for status in ("returned", "draft", "submitted")}
+
+
+@register.inclusion_tag("budgets/manager_panel.html")
+def manager_panel(laboratory: Laboratory) -> dict[str, Any]:
+    waiting = listed_budgets(laboratory).filter(status=Budget.Status.SUBMITTED).order_by("changed_at")
+    drafts = MethodVersion.objects.filter(laboratory=laboratory, status=MethodVersion.Status.DRAFT)
+    return {"waiting": waiting[:_PANEL_LENGTH], "drafts": drafts}
+
+
+@register.inclusion_tag("budgets/first_steps.html")
+def first_steps(laboratory: Laboratory) -> dict[str, Any]:
+    """What a new laboratory still needs before its first test."""
+    roles = set(laboratory.memberships.values_list("role", flat=True))
+    done = {
+        "people": {Role.TECHNICIAN, Role.QUALITY_MANAGER} <= roles,
+        "instruments": Certificate.objects.filter(laboratory=laboratory, status=Certificate.Status.RELEASED).exists(),
+        "method": Method.objects.filter(laboratory=laboratory, current__isnull=False).exists(),
+    }
+    return {"done": done, "ready": all(done.values())}

@@ -1,0 +1,26 @@
+from django.urls import include, path
+
+from budgets.views import entry, methods, results
+
+_budgets = [
+    path("", results.budget_list, name="list"),
+    path("review/", results.review_queue, name="review"),
+    path("new/", entry.choose_method, name="choose_method"),
+    path("new/<int:pk>/", entry.new_budget, name="new"),
+    path("<int:pk>/", results.budget_detail, name="detail"),
+    path("<int:pk>/edit/", entry.edit_budget, name="edit"),
+    path("<int:pk>/evaluate/", entry.evaluate_again, name="evaluate"),
+    path("<int:pk>/submit/", results.submit, name="submit"),
+    path("<int:pk>/approve/", results.approve, name="approve"),
+    path("<int:pk>/return/", results.send_back, name="return"),
+    path("evaluations/<int:pk>/budget-file/", results.budget_file, name="budget_file"),
+]
+_methods = [
+    path("", methods.method_list, name="list"),
+    path("library/<slug:key>/adopt/", methods.adopt, name="adopt"),
+    path("<int:pk>/", methods.method_detail, name="detail"),
+    path("<int:pk>/edit/", methods.edit_method, name="edit"),
+    path("versions/<int:pk>/", methods.version_detail, name="version"),
+    path("versions/<int:pk>/approve/", methods.approve_version, name="approve"),
+]
+urlpatterns = [path("budgets/", include((_budgets, "budgets"))), path("methods/", include((_methods, "methods")))]

@@ -1,0 +1,104 @@
+"""The technician's pages."""
+
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from budgets.forms import BudgetForm
+from budgets.models import Budget, Method, MethodVersion
+from budgets.presenting import present
+from budgets.services import entry
+from labuncert.accounts.access import MemberRequest, get_visible, require_role
+from labuncert.accounts.models import Role
+from labuncert.pages.forms import add_errors, errors_as_messages, errors_on, posted
+
+
+def choose_method(request: MemberRequest) -> HttpResponse:
+    require_role(request.user, request.laboratory, Role.TECHNICIAN)
+    methods = Method.objects.filter(laboratory=request.laboratory, current__isnull=False).select_related("current")
+    return render(request, "budgets/choose_method.html", {"methods": methods})
+
+
+def new_budget(request: MemberRequest, pk: int) -> HttpResponse:
+    version = get_visible(request, MethodVersion.objects.filter(status=MethodVersion.Status.APPROVED), pk)
+    require_role(request.user, request.laboratory, Role.TECHNICIAN)
+    return _form_page(request, Budget(laboratory=version.laboratory, method_version=version))
+
+
+def edit_budget(request: MemberRequest, pk: int) -> HttpResponse:
+    budget = get_visible(request, Budget.objects.all(), pk)
+    require_role(request.user, request.laboratory, Role.TECHNICIAN)
+    with errors_as_messages(request):
+        # A form that was already open comes back with its refusal, and with what was typed.
+        if request.method == "GET":
+            entry.require_editable(budget)
+        return _form_page(request, budget)
+    return redirect(budget)
+
+
+def _form_page(request: MemberRequest, budget: Budget) -> HttpResponse:
+    form = BudgetForm(posted(request), budget)
+    if request.htmx and form.is_bound:
+        return _preview(request, form)
+    if form.is_valid():
+        data = form.cleaned_data
+        budget.form_token = budget.form_token if budget.pk else data["form_token"]
+        try:
+            return redirect(
+                entry.save_budget(
+                    budget, actor=request.user, changes=form.changes(), revision=data["revision"], reason=data["reason"]
+                )
+            )
+        except ValidationError as refusal:
+            add_errors(form, refusal)
+            if getattr(refusal, "code", None) == "conflict":
+                form.data = _with_current_revision(request.POST, budget)
+    elif form.is_bound:
+        _try(form)
+    return render(request, "budgets/form.html", {"form": form, "budget": budget})
+
+
+def _with_current_revision(data: QueryDict, budget: Budget) -> QueryDict:
+    """Now that the user has been told of the other change, their next save goes through."""
+    stored = Budget.objects.get(pk=budget.pk) if budget.pk else Budget.objects.get(form_token=budget.form_token)
+    data = data.copy()
+    data["revision"] = str(stored.revision)
+    return data
+
+
+def _try(form: BudgetForm) -> dict[str, object]:
+    """Evaluate what has been typed so far, adding its faults to the form."""
+    if "tested_on" in form.errors:
+        return {}
+    trial = Budget(laboratory=form.budget.laboratory, method_version=form.budget.method_version, **form.changes())
+    with errors_on(form):
+        result = entry.preview(trial)
+        # An optional reading that cannot be read must not pass for an empty one.
+        if not any(bound.errors for bound in form.input_fields):
+            return {"shown": present(result)}
+    return {}
+
+
+def _preview(request: MemberRequest, form: BudgetForm) -> HttpResponse:
+    context = _try(form)
+    watched = [form["tested_on"], *form.role_fields, *form.input_fields]
+    return render(
+        request,
+        "budgets/preview.html",
+        {
+            **context,
+            "form": form,
+            "filled": [bound for bound in watched if bound.data],
+            "empty": [bound for bound in watched if not bound.data],
+            "missing": [bound for bound in watched if bound.errors and not bound.data],
+        },
+    )
+
+
+@require_POST
+def evaluate_again(request: MemberRequest, pk: int) -> HttpResponse:
+    budget = get_visible(request, Budget.objects.all(), pk)
+    with errors_as_messages(request):
+        entry.evaluate_again(budget, actor=request.user)
+    return redirect(budget)

@@ -1,0 +1,115 @@
+"""Lists of budgets, the result page, and the decisions taken on it."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from budgets.forms import ReturnForm
+from budgets.models import Budget, Evaluation
+from budgets.presenting import present_evaluation
+from budgets.services import review
+from budgets.services.entry import why_outdated
+from labuncert.accounts.access import MemberRequest, get_visible, require_role
+from labuncert.accounts.forms import SignatureForm
+from labuncert.accounts.models import Laboratory, Role
+from labuncert.pages.downloads import download
+from labuncert.pages.forms import errors_as_messages, errors_on
+from labuncert.pages.lists import page_of, searched
+
+
+def listed_budgets(laboratory: Laboratory) -> QuerySet[Budget]:
+    budgets = Budget.objects.filter(laboratory=laboratory).select_related(
+        "author", "method_version__method", "evaluation__job"
+    )
+    return budgets.defer(
+        "method_version__text", "evaluation__budget_file", "evaluation__record_text", "evaluation__result_text"
+    )
+
+
+def budget_list(request: MemberRequest) -> HttpResponse:
+    budgets = searched(
+        request,
+        listed_budgets(request.laboratory),
+        "number",
+        "item",
+        "item_reference",
+        "customer",
+        "method_version__method__title",
+    )
+    if request.GET.get("status") in Budget.Status.values:
+        budgets = budgets.filter(status=request.GET["status"])
+    return render(request, "budgets/list.html", {"page": page_of(request, budgets), "statuses": Budget.Status.choices})
+
+
+def review_queue(request: MemberRequest) -> HttpResponse:
+    require_role(request.user, request.laboratory, Role.QUALITY_MANAGER)
+    waiting = listed_budgets(request.laboratory).filter(status=Budget.Status.SUBMITTED).order_by("changed_at")
+    return render(request, "budgets/review_queue.html", {"page": page_of(request, waiting)})
+
+
+def budget_detail(request: MemberRequest, pk: int) -> HttpResponse:
+    return _result_page(request, get_visible(request, Budget.objects.all(), pk))
+
+
+def _result_page(request: MemberRequest, budget: Budget, **forms: Any) -> HttpResponse:
+    budget = Budget.objects.select_related("laboratory", "author", "method_version", "evaluation__job").get(
+        pk=budget.pk
+    )
+    evaluation = budget.evaluation
+    assert evaluation
+    context = {
+        "budget": budget,
+        "evaluation": evaluation,
+        "shown": present_evaluation(evaluation) if evaluation.result_text else None,
+        "outdated": "" if budget.status == Budget.Status.APPROVED else why_outdated(budget),
+        "last_review": budget.reviews.select_related("reviewer", "signature").first(),
+        "is_own_work": budget.contributors.contains(request.user),
+        "approve_form": SignatureForm(),
+        "return_form": ReturnForm(),
+    }
+    return render(request, "budgets/detail.html", context | forms)
+
+
+@require_POST
+def submit(request: MemberRequest, pk: int) -> HttpResponse:
+    budget = get_visible(request, Budget.objects.all(), pk)
+    with errors_as_messages(request):
+        review.submit_budget(budget, actor=request.user, digest=request.POST.get("digest", ""))
+        messages.success(request, _("Submitted. A quality manager will review it."))
+    return redirect(budget)
+
+
+@require_POST
+def approve(request: MemberRequest, pk: int) -> HttpResponse:
+    budget = get_visible(request, Budget.objects.all(), pk)
+    require_role(request.user, request.laboratory, Role.QUALITY_MANAGER)
+    form = SignatureForm(request.POST)
+    if form.is_valid():
+        with errors_on(form):
+            review.approve_budget(budget, actor=request.user, **form.cleaned_data)
+            messages.success(request, _("Approved."))
+            return redirect(budget)
+    return _result_page(request, budget, approve_form=form)
+
+
+@require_POST
+def send_back(request: MemberRequest, pk: int) -> HttpResponse:
+    budget = get_visible(request, Budget.objects.all(), pk)
+    require_role(request.user, request.laboratory, Role.QUALITY_MANAGER)
+    form = ReturnForm(request.POST)
+    if form.is_valid():
+        with errors_on(form):
+            review.return_budget(budget, actor=request.user, **form.cleaned_data)
+            messages.success(request, _("%(budget)s is back with the technician.") % {"budget": budget.number})
+            return redirect("budgets:review")
+    return _result_page(request, budget, return_form=form)
+
+
+def budget_file(request: MemberRequest, pk: int) -> HttpResponse:
+    evaluation = get_visible(request, Evaluation.objects.all(), pk)
+    return download(evaluation.budget_file, f"{evaluation.budget.number}.json", "application/json")

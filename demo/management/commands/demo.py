@@ -1,0 +1,64 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import BaseCommand, CommandError
+
+from demo import combustion
+from demo.laboratory import Demonstration, DemonstrationError, create_demonstration, reopen_demonstration, wait_for_jobs
+from labuncert import system_packages
+from labuncert.accounts.models import Laboratory
+from labuncert.jobs.embedded import start_embedded_worker
+from labuncert.pages import server
+from reports.models import Report
+
+
+class Command(BaseCommand):
+    help = (
+        "Fill a demonstration laboratory and serve it. Its data folder is LABUNCERT_DATA_DIR, or else one of its own."
+    )
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        server.add_address_arguments(parser)
+        parser.add_argument("--no-serve", action="store_true", help="fill it, wait for the PDFs, and exit")
+
+    def handle(self, *_arguments: Any, host: str, port: int, no_serve: bool, **_options: Any) -> None:
+        listener = None if no_serve else server.listen(host, port)
+        if not system_packages.is_installed("pango"):
+            raise CommandError(system_packages.advice("pango"))
+        server.prepare_database()
+        try:
+            demo = self._open()
+        except DemonstrationError as error:
+            raise CommandError(error) from None
+        self.stdout.write(
+            f"The demonstration's data is in {settings.DATA_DIR}\n\n  {'Role':17}{'User name':15}Password"
+        )
+        for role, login in demo.logins.items():
+            self.stdout.write(f"  {role.label!s:17}{login.user.username:15}{login.password}")
+        if listener:
+            server.serve(listener, lambda address: self.stdout.write(f"\nOpen {address} (Ctrl-C stops it)"))
+
+    def _open(self) -> Demonstration:
+        laboratory = Laboratory.objects.order_by("pk").first()
+        if laboratory and not laboratory.is_demonstration:
+            raise DemonstrationError(
+                "This is a real installation, and the demonstration keeps out of it. Unset DATABASE_URL, and set "
+                "LABUNCERT_DATA_DIR to another folder."
+            )
+        start_embedded_worker()
+        finished = settings.DATA_DIR / "demonstration-filled"
+        if laboratory and not finished.exists():
+            raise DemonstrationError(
+                f"Filling the demonstration was interrupted. Delete {settings.DATA_DIR} and start again."
+            )
+        if laboratory:
+            return reopen_demonstration(laboratory)
+        self.stdout.write("Filling the demonstration laboratory…")
+        demo = create_demonstration()
+        combustion.fill(demo)
+        wait_for_jobs()
+        if unfinished := Report.objects.filter(pdf_digest="").first():
+            raise DemonstrationError(unfinished.job.error)
+        finished.touch()
+        return demo

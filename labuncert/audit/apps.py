@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate, pre_migrate
+
+from labuncert.audit import freezing
+
+
+class AuditConfig(AppConfig):
+    name = "labuncert.audit"
+
+    def ready(self) -> None:
+        pre_migrate.connect(freezing.remove_triggers, sender=self)
+        post_migrate.connect(freezing.install_triggers, sender=self)

@@ -1,0 +1,51 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from labuncert.accounts.models import LaboratoryRecord, User
+
+
+class Action(models.TextChoices):
+    CREATED = "created", _("Created")
+    CHANGED = "changed", _("Changed")
+    ROLES_CHANGED = "roles_changed", _("Roles changed")
+    EVALUATED = "evaluated", _("Evaluated")
+    FAILED = "failed", _("Failed")
+    RUN_AGAIN = "run_again", _("Run again")
+    SUBMITTED = "submitted", _("Submitted")
+    RETURNED = "returned", _("Returned")
+    APPROVED = "approved", _("Approved")
+    RELEASED = "released", _("Released")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+    ISSUED = "issued", _("Issued")
+
+
+class AuditEntry(LaboratoryRecord):
+    """Who did what, when and why, with the values before and after (ISO/IEC 17025, 7.5.2)."""
+
+    at = models.DateTimeField(default=timezone.now)
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    actor_name = models.CharField(max_length=150, blank=True)
+    action = models.CharField(max_length=30, choices=Action)
+    subject_type = models.CharField(max_length=60)
+    subject_id = models.BigIntegerField()
+    subject_name = models.TextField()
+    before = models.JSONField(default=dict)
+    after = models.JSONField(default=dict)
+    reason = models.TextField(blank=True)
+
+    frozen_when = "TRUE"
+
+    class Meta:
+        ordering = ["-pk"]
+        indexes = [models.Index(fields=["subject_type", "subject_id"]), models.Index(fields=["laboratory", "-id"])]
+
+    def __str__(self) -> str:
+        return f"{self.subject_name}: {self.get_action_display()}"
+
+    @property
+    def changes(self) -> list[tuple[str, object, object]]:
+        return [
+            (key.replace("_", " "), self.before.get(key, ""), self.after.get(key, ""))
+            for key in sorted(self.before | self.after)
+        ]

@@ -1,0 +1,18 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from labuncert.accounts.access import MemberRequest
+from labuncert.audit.models import AuditEntry
+from labuncert.pages.lists import page_of, searched
+
+
+def trail(request: MemberRequest) -> HttpResponse:
+    entries = searched(
+        request,
+        AuditEntry.objects.filter(laboratory=request.laboratory),
+        "subject_name",
+        "actor_name",
+        "action",
+        "reason",
+    )
+    return render(request, "audit/trail.html", {"page": page_of(request, entries)})

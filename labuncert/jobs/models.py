@@ -1,0 +1,39 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from labuncert.accounts.models import LaboratoryRecord
+
+
+class Job(LaboratoryRecord):
+    """The truth about one piece of background work. The broker only wakes a worker to look at it."""
+
+    class Status(models.TextChoices):
+        QUEUED = "queued", _("Waiting for a worker")
+        RUNNING = "running", _("Running")
+        DONE = "done", _("Done")
+        FAILED = "failed", _("Failed")
+
+    task = models.CharField(max_length=60)
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
+    run = models.PositiveIntegerField(default=0, help_text="Counts every start; only the latest run may write.")
+    lost_runs = models.PositiveSmallIntegerField(default=0)
+    steps_done = models.BigIntegerField(default=0)
+    steps = models.BigIntegerField(default=0)
+    error = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    seen_at = models.DateTimeField(default=timezone.now, help_text="When it was last sent, or its worker last heard.")
+
+    class Meta:
+        indexes = [models.Index(fields=["status", "seen_at"])]
+
+    def __str__(self) -> str:
+        return f"{self.task} {self.pk}"
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in (self.Status.QUEUED, self.Status.RUNNING)
+
+    @property
+    def has_failed(self) -> bool:
+        return self.status == self.Status.FAILED

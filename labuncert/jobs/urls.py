@@ -1,0 +1,6 @@
+from django.urls import path
+
+from labuncert.jobs import views
+
+app_name = "jobs"
+urlpatterns = [path("<int:pk>/", views.progress, name="progress")]

@@ -1,0 +1,1 @@
+"""What every page shares: forms, lists, template tags, and the server that serves them."""

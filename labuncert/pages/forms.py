@@ -1,0 +1,147 @@
+"""Form fields and helpers that every app uses."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render, resolve_url
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from labuncert.engine import BudgetError
+from labuncert.engine.syntax import names_in, parse_expression
+from labuncert.engine.units import parse_unit
+from labuncert.tabular.numbers import NumberError, canonical, parse_number
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "pages/fields.html"
+    field_template_name = "pages/field.html"
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+
+class NumberField(forms.CharField):
+    """A number with a decimal comma or point. Its value is the text of a decimal, with every digit kept."""
+
+    def __init__(self, *, unit: str = "", above: float | None = None, **options: Any) -> None:
+        options.setdefault(
+            "widget", forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "number"})
+        )
+        super().__init__(**options)
+        self.unit, self.above = unit, above
+
+    def to_python(self, value: Any) -> str:
+        text = super().to_python(value)
+        if not text:
+            return ""
+        try:
+            number = parse_number(text)
+        except NumberError as error:
+            raise ValidationError(str(error)) from None
+        if self.above is not None and number <= self.above:
+            raise ValidationError(_("This must be above %(limit)g.") % {"limit": self.above})
+        return canonical(number)
+
+
+class SizeField(NumberField):
+    """The size of an uncertainty: a number, or a formula in the reading x."""
+
+    def __init__(self, **options: Any) -> None:
+        options.setdefault(
+            "help_text", gettext_lazy("A number, or a formula in the reading x, such as 0.002 + 1e-5 * x.")
+        )
+        super().__init__(widget=forms.TextInput({"autocomplete": "off"}), max_length=300, **options)
+
+    def to_python(self, value: Any) -> str:
+        try:
+            size = super().to_python(value)
+        except ValidationError:
+            if "x" not in str(value) and not set(str(value)) & set("*/("):
+                raise
+            return self._formula(str(value).strip())
+        if size.startswith("-"):
+            raise ValidationError(_("Give the size without a sign."))
+        return size
+
+    def _formula(self, text: str) -> str:
+        try:
+            names = set(names_in(parse_expression(text))) - {"x", "pi"}
+        except BudgetError as error:
+            raise ValidationError(sentence(error)) from None
+        if names:
+            raise ValidationError(_("The formula can use only the reading x, not %(name)s.") % {"name": min(names)})
+        return text
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(label=gettext_lazy("Reason"), max_length=2000, widget=forms.Textarea({"rows": 3}))
+
+
+def sentence(error: Exception) -> str:
+    """The engine's messages follow a place name, so they start in lower case."""
+    text = str(error)
+    return (
+        text[:1].upper() + text[1:]
+        if text.partition(" ")[0] in ("the", "a", "an", "unknown", "unexpected", "it", "give")
+        else text
+    )
+
+
+def validate_unit(text: str) -> None:
+    try:
+        parse_unit(text)
+    except BudgetError as error:
+        raise ValidationError(sentence(error)) from None
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """The data to bind a form to. An empty POST is still a submission."""
+    return request.POST if request.method == "POST" else None
+
+
+def add_errors(form: forms.BaseForm, refusal: ValidationError) -> None:
+    by_field = refusal.message_dict if hasattr(refusal, "error_dict") else {"": refusal.messages}
+    for name, errors in by_field.items():
+        visible = name in form.fields and not form[name].is_hidden
+        # A field that could not be read would otherwise be reported as empty too.
+        if not (visible and name in form.errors):
+            form.add_error(name if visible else None, ValidationError(errors))
+
+
+@contextmanager
+def errors_on(form: forms.BaseForm) -> Iterator[None]:
+    """Show a service's refusal beside the field that caused it."""
+    try:
+        yield
+    except ValidationError as refusal:
+        add_errors(form, refusal)
+
+
+@contextmanager
+def errors_as_messages(request: HttpRequest) -> Iterator[None]:
+    """Show a service's refusal on the next page, for an action that has no fields."""
+    try:
+        yield
+    except ValidationError as refusal:
+        for message in refusal.messages:
+            messages.error(request, message)
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    title: str,
+    *,
+    back: Any,
+    template: str = "pages/form.html",
+    **context: Any,
+) -> HttpResponse:
+    return render(request, template, {"form": form, "title": title, "back": resolve_url(back), **context})

@@ -1,0 +1,133 @@
+"""Settings, from the environment. docs/operating.md lists the variables."""
+
+from pathlib import Path
+
+import django_stubs_ext
+import environ
+import font_source_sans_pro
+from django.utils.translation import gettext_lazy as _
+from platformdirs import user_data_dir
+from tzlocal import get_localzone_name
+
+from labuncert.storage import secret_key
+
+# Lets annotations such as ModelForm[Instrument] be evaluated.
+django_stubs_ext.monkeypatch()
+
+env = environ.Env()
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries templates and static files inside the package; a checkout has them beside it.
+ASSET_ROOT = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+FONT_DIR = Path(font_source_sans_pro.font_directory)
+DATA_DIR = Path(env.str("LABUNCERT_DATA_DIR", "") or user_data_dir("labuncert", appauthor=False)).expanduser().resolve()
+MEDIA_ROOT = DATA_DIR / "files"
+
+SECRET_KEY = secret_key(DATA_DIR)
+DEBUG = env.bool("LABUNCERT_DEBUG", False)
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("LABUNCERT_ALLOWED_HOSTS", default=[])]
+
+INSTALLED_APPS = [
+    "reports",
+    "budgets",
+    "instruments",
+    "demo",
+    "labuncert.accounts",
+    "labuncert.audit",
+    "labuncert.jobs",
+    "labuncert.pages",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_htmx",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "labuncert.pages.middleware.response_policies",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "labuncert.accounts.middleware.MembershipMiddleware",
+]
+ROOT_URLCONF = "labuncert.urls"
+WSGI_APPLICATION = "labuncert.wsgi.application"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [ASSET_ROOT / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": ["django.templatetags.i18n", "labuncert.pages.templatetags.pages"],
+        },
+    }
+]
+FORM_RENDERER = "labuncert.pages.forms.Renderer"
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [ASSET_ROOT / "static", ("fonts", FONT_DIR)]
+WHITENOISE_USE_FINDERS = True
+
+if env.str("DATABASE_URL", ""):
+    DATABASES = {"default": env.db("DATABASE_URL") | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+else:
+    DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "labuncert.sqlite3"}}
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # With the defaults, requests that write at the same time fail with "database is locked".
+    DATABASES["default"]["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 20,
+        "init_command": "PRAGMA journal_mode=WAL",
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "accounts.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:sign_in"
+LOGIN_REDIRECT_URL = "home"
+
+LANGUAGE_CODE = "en"
+LANGUAGES = [("en", _("English"))]
+TIME_ZONE = env.str("LABUNCERT_TIME_ZONE", "") or get_localzone_name() or "UTC"
+USE_TZ = True
+FORMAT_MODULE_PATH = "labuncert.pages.formats"
+
+REDIS_URL = env.str("REDIS_URL", "")
+CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+# A broker that is down must fail fast: the job's row is stored, and recovery sends it again.
+CELERY_BROKER_TRANSPORT_OPTIONS = (
+    {"max_retries": 0, "socket_timeout": 2, "socket_connect_timeout": 2} if REDIS_URL else {"polling_interval": 0.05}
+)
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+JOB_RECOVERY_SECONDS = 10
+CELERY_BEAT_SCHEDULE = {"recover jobs": {"task": "jobs.recover", "schedule": JOB_RECOVERY_SECONDS}}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {"django": {"handlers": [], "level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+}

@@ -1,0 +1,13 @@
+from django.urls import include, path
+
+from labuncert.pages.views import home
+
+urlpatterns = [
+    path("", home, name="home"),
+    path("", include("labuncert.accounts.urls")),
+    path("trail/", include("labuncert.audit.urls")),
+    path("jobs/", include("labuncert.jobs.urls")),
+    path("instruments/", include("instruments.urls")),
+    path("", include("budgets.urls")),
+    path("reports/", include("reports.urls")),
+]

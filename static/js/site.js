@@ -1,0 +1,22 @@
+// Rows of a budget table open into their components.
+document.addEventListener("click", (event) => {
+  const opener = event.target.closest("button.opener");
+  if (opener) {
+    opener.setAttribute("aria-expanded", opener.closest("tbody").classList.toggle("open"));
+  }
+  for (const menu of document.querySelectorAll("details.account[open]")) {
+    if (!menu.contains(event.target)) menu.open = false;
+  }
+});
+
+// A result that could not be brought up to date must not stay beside newer readings.
+for (const failure of ["htmx:sendError", "htmx:responseError", "htmx:timeout"]) {
+  document.addEventListener(failure, (event) => {
+    const target = event.detail.target;
+    if (target?.dataset.unreachable) target.textContent = target.dataset.unreachable;
+  });
+}
+
+document.addEventListener("DOMContentLoaded", () => {
+  document.querySelector('[aria-invalid="true"]')?.focus();
+});
