@@ -17,3 +17,12 @@ def pytest_runtest_makereport(item, call):
         report.outcome = "failed"
         report.longrepr = f"In CI a skipped test is a failure: {report.longrepr}"
     return report
+
+
+@pytest.fixture
+def lab(db, settings, tmp_path):
+    """A laboratory with its people, a balance, a calorimeter and the approved heat-of-combustion method."""
+    from tests.laboratory import Lab
+
+    settings.MEDIA_ROOT = tmp_path / "files"
+    return Lab()

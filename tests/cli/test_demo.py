@@ -1,0 +1,38 @@
+import socket
+import sqlite3
+
+from tests.pdf import pdf_text
+from tests.processes import labuncert
+
+
+def test_the_demonstration_fills_its_folder_once_and_exits(tmp_path):
+    first, second = (labuncert(tmp_path, "demo", "--no-serve") for _ in range(2))
+    assert (first.returncode, first.stderr, second.returncode) == (0, "", 0)
+    for username in ("technician", "manager", "auditor", "administrator"):
+        assert username in second.stdout
+    assert first.stdout.splitlines()[-1] != second.stdout.splitlines()[-1]
+    assert sum("(0.83 ± 0.73) MJ/kg" in pdf_text(file.read_bytes()) for file in tmp_path.rglob("*.pdf")) == 1
+    states = sqlite3.connect(tmp_path / "labuncert.sqlite3").execute(
+        "SELECT item, status FROM budgets_budget ORDER BY id LIMIT 4"
+    )
+    assert dict(states) == {
+        "Rock wool": "approved",
+        "Resin R192": "submitted",
+        "Plastic paint": "returned",
+        "Filter paper": "draft",
+    }
+
+
+def test_the_demonstration_keeps_out_of_a_real_installation(tmp_path):
+    labuncert(tmp_path, "migrate")
+    labuncert(tmp_path, "shell", "-c", "Laboratory.objects.create(name='Real')")
+    done = labuncert(tmp_path, "demo", "--no-serve")
+    assert done.returncode == 1
+    assert "real installation" in done.stderr
+
+
+def test_a_busy_port_is_named(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        done = labuncert(tmp_path, "serve", "--port", str(taken.getsockname()[1]))
+    assert done.returncode == 1
+    assert "Choose another with --port" in done.stderr

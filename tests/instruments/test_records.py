@@ -1,0 +1,91 @@
+import pytest
+from django.urls import reverse
+
+from instruments.models import Certificate, Instrument
+from labuncert.audit.services import history_of
+from tests.laboratory import signed_in
+
+CERTIFICATE = {
+    "number": "C-7",
+    "issuer": "Issuer",
+    "calibrated_on": "2020-01-10",
+    "valid_until": "2021-01-10",
+    "expanded": "0,00020",
+    "k": "2",
+    "values-TOTAL_FORMS": 2,
+    "values-INITIAL_FORMS": 0,
+}
+COMPONENT = {"name": "drift", "distribution": "rectangular", "size_kind": "half_width", "size": "1,5e-6"}
+
+
+def post(lab, name, data):
+    return signed_in(lab.manager).post(reverse(f"instruments:{name}", args=[lab.instruments["balance"]]), data)
+
+
+def test_a_certificate_keeps_its_digits_and_cannot_be_edited_once_released(lab):
+    value = {
+        "values-0-quantity": "span",
+        "values-0-value": "200,00",
+        "values-0-unit": "g",
+        "values-0-expanded": "0,01",
+        "values-0-k": "2",
+    }
+    post(lab, "add_certificate", CERTIFICATE | value)
+    certificate, client = Certificate.objects.get(number="C-7"), signed_in(lab.manager)
+    assert (certificate.expanded, certificate.certified_values[0]["value"]) == ("0.00020", "200.00")
+    url = reverse("instruments:edit_certificate", args=[certificate.pk])
+    client.post(url, CERTIFICATE | value | {"k": "2.1", "values-INITIAL_FORMS": 1})
+    assert history_of(certificate).first().after == {"k": "2.1"}
+    client.post(reverse("instruments:release_certificate", args=[certificate.pk]))
+    assert "cannot be changed" in client.post(url, CERTIFICATE, follow=True).text
+
+
+@pytest.mark.parametrize(
+    ("page", "data", "field", "cause"),
+    [
+        ("add_certificate", CERTIFICATE | {"valid_until": "2019-01-01"}, "valid_until", "before the calibration"),
+        ("add_certificate", CERTIFICATE | {"calibrated_on": "01/02/2020"}, "calibrated_on", "valid date"),
+        ("add_certificate", CERTIFICATE | {"k": ""}, "k", "coverage factor"),
+        ("add_certificate", CERTIFICATE | {"k": "95"}, "k", "not a percentage"),
+        ("add_certificate", CERTIFICATE | {"expanded": ""}, "expanded", "Give the uncertainty"),
+        ("add_certificate", CERTIFICATE | {"expanded": "-1"}, "expanded", "sign"),
+        ("add_component", COMPONENT | {"distribution": "normal"}, "distribution", "bounded"),
+        ("add_component", COMPONENT | {"distribution": "student_t", "size_kind": "u"}, "dof", "degrees of freedom"),
+        ("add_component", COMPONENT | {"size_kind": "expanded"}, "k", "coverage factor"),
+        ("add_component", COMPONENT | {"size": "0.1 * y"}, "size", "only the reading x"),
+        ("add_component", COMPONENT | {"name": "Calibration"}, "name", "count twice"),
+        (
+            "edit",
+            {"code": "cal-01", "name": "n", "kind": "balance", "unit": "g", "status": "in_service"},
+            "code",
+            "Another",
+        ),
+        (
+            "edit",
+            {"code": "B", "name": "n", "kind": "balance", "unit": "gr", "status": "in_service"},
+            "unit",
+            "ambiguous",
+        ),
+        (
+            "edit",
+            {"code": "B", "name": "n", "kind": "balance", "unit": "kg", "status": "in_service"},
+            "unit",
+            "cannot change",
+        ),
+    ],
+)
+def test_bad_input_is_explained_beside_its_field(lab, page, data, field, cause):
+    errors = post(lab, page, data).context["form"].errors
+    assert list(errors) == [field]
+    assert cause in errors[field][0]
+
+
+def test_a_components_changes_stand_in_the_instruments_history(lab):
+    balance, client = Instrument.objects.get(code="BAL-01"), signed_in(lab.manager)
+    post(lab, "add_component", COMPONENT)
+    component = balance.components.get(name="drift")
+    client.post(reverse("instruments:edit_component", args=[component.pk]), COMPONENT | {"size": "2e-6 * x"})
+    change = history_of(balance).first()
+    assert (change.before, change.after) == ({"drift: size": "0.0000015"}, {"drift: size": "2e-6 * x"})
+    client.post(reverse("instruments:remove_component", args=[component.pk]), {"reason": "Counted elsewhere"})
+    assert (history_of(balance).first().reason, balance.components.count()) == ("Counted elsewhere", 5)

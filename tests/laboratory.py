@@ -1,0 +1,94 @@
+"""A laboratory to test in, built through the services."""
+
+from django.test import Client
+from django.utils import timezone
+
+from budgets.models import Budget
+from budgets.services import entry, methods, review
+from demo import combustion
+from demo.laboratory import create_demonstration
+from labuncert.accounts import services as accounts
+from labuncert.accounts.models import Role
+from labuncert.celery import app
+from labuncert.jobs.models import Job
+
+PASSWORD = "a long test password"
+ROCK_WOOL = {"m": "0.5093", "m_acid": "0.4946", "dT": "1.345", "Q_wire": "63", "Q_HNO3": "42", "PCS_acid": "26386"}
+
+
+def run_jobs():
+    """Do the worker's part, with the real tasks."""
+    app.loader.import_default_modules()
+    while job := Job.objects.filter(status=Job.Status.QUEUED).order_by("pk").first():
+        app.tasks[job.task].run(job.pk)
+
+
+def signed_in(user):
+    client = Client()
+    client.force_login(user)
+    return client
+
+
+class Lab:
+    def __init__(self):
+        self.demo = create_demonstration()
+        self.laboratory = self.demo.laboratory
+        self.technician, self.manager, self.auditor, self.administrator = (self.demo.logins[role].user for role in Role)
+        self.password = self.demo.manager_password
+        self.instruments = combustion.add_instruments(self.demo)
+        self.version = self.approved(
+            methods.adopt_method("gross-heat-of-combustion", actor=self.technician, laboratory=self.laboratory)
+        )
+
+    def approved(self, version):
+        methods.approve_method(version, actor=self.manager, password=self.password, digest=version.digest)
+        return type(version).objects.get(pk=version.pk)
+
+    def person(self, username, *roles, laboratory=None):
+        return accounts.add_person(
+            actor=self.administrator,
+            laboratory=laboratory or self.laboratory,
+            username=username,
+            name=username,
+            password=PASSWORD,
+            roles=roles,
+        )
+
+    def outsider(self):
+        """Someone with every working role, in another laboratory."""
+        other = accounts.create_laboratory(actor=self.administrator, laboratory_name="Another laboratory")
+        return self.person("outsider", Role.TECHNICIAN, Role.QUALITY_MANAGER, Role.ADMINISTRATOR, laboratory=other)
+
+    def draft(self, actor=None, version=None, **changes):
+        changes = {
+            "item": "Rock wool",
+            "tested_on": timezone.localdate(),
+            "entries": ROCK_WOOL,
+            "instruments": self.instruments,
+        } | changes
+        budget = entry.save_budget(
+            Budget(laboratory=self.laboratory, method_version=version or self.version),
+            actor=actor or self.technician,
+            changes=changes,
+        )
+        run_jobs()
+        return Budget.objects.get(pk=budget.pk)
+
+    def submitted(self, actor=None, **changes):
+        budget = self.draft(actor, **changes)
+        review.submit_budget(budget, actor=actor or self.technician, digest=budget.evaluation.digest)
+        return Budget.objects.get(pk=budget.pk)
+
+    def approve(self, budget):
+        return review.approve_budget(
+            budget, actor=self.manager, password=self.password, digest=budget.evaluation.digest
+        )
+
+    def form_data(self, **changes):
+        """The rock-wool test, as its form is sent."""
+        return {
+            "item": "Rock wool",
+            "tested_on": timezone.localdate().isoformat(),
+            **{f"role-{role}": pk for role, pk in self.instruments.items()},
+            **{f"input-{name}": typed for name, typed in ROCK_WOOL.items()},
+        } | {name.replace("__", "-"): value for name, value in changes.items()}

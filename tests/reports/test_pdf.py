@@ -1,0 +1,91 @@
+import io
+import logging
+
+from django.urls import reverse
+from pypdf import PdfReader
+
+from labuncert.accounts.services import update_laboratory
+from reports.models import Report
+from reports.pdf import render_html
+from tests.laboratory import run_jobs, signed_in
+from tests.pdf import page_texts, pdf_text
+
+
+def issue(lab, **changes):
+    lab.approve(lab.submitted(**changes))
+    run_jobs()
+    return Report.objects.latest("pk")
+
+
+def download(lab, report, **options):
+    return signed_in(lab.auditor).get(reverse("reports:pdf", args=[report.pk]), **options)
+
+
+def test_the_pdf_holds_the_result_its_tables_and_its_charts(lab, caplog):
+    report = issue(lab, customer="A customer")
+    pages = page_texts(download(lab, report).content)
+    for words in (
+        "(0.83 ± 0.73) MJ/kg",
+        "0.09 to 1.57 MJ/kg",
+        "A customer",
+        "EN ISO 1716",
+        "BAL-01",
+        "Demonstration quality manager",
+    ):
+        assert words in pages[0]
+    for words in (
+        "Sensitivity",
+        "eccentricity",
+        "Student's t",
+        "combined 0.321",
+        "GUM distribution",
+        "shortest",
+        "End of report",
+    ):
+        assert words in " ".join(pages[1:])
+    for number, text in enumerate(pages, start=1):
+        assert f"Page {number} of {len(pages)}" in text
+        assert report.number in text
+    assert [record.getMessage() for record in caplog.records if record.levelno >= logging.WARNING] == []
+
+
+def test_every_download_gives_the_issued_bytes_or_a_refusal(lab):
+    report = issue(lab)
+    first = download(lab, report)
+    update_laboratory(actor=lab.administrator, laboratory=lab.laboratory, name="Renamed")
+    assert download(lab, report).content == first.content
+    assert first.headers["Content-Disposition"] == f'attachment; filename="{report.number}.pdf"'
+    report.pdf_path.write_bytes(first.content + b" ")
+    assert "not the one that was issued" in download(lab, report, follow=True).text
+
+
+def test_typed_markup_stays_text(lab):
+    markup = '<b>bold</b> <img src="x.png">'
+    report = issue(lab, item=markup, remarks="</td>{{ 1 }}")
+    assert markup in pdf_text(download(lab, report).content)
+    for url in (report.get_absolute_url(), report.approval.budget.get_absolute_url(), "/", reverse("audit:trail")):
+        assert markup not in signed_in(lab.auditor).get(url).text
+
+
+def test_rendering_embeds_no_local_file(tmp_path):
+    file = tmp_path / "private.txt"
+    file.write_text("private")
+    assert not PdfReader(io.BytesIO(render_html(f'<link rel="attachment" href="{file.as_uri()}"><p>Text'))).attachments
+
+
+def test_a_pdf_that_could_not_be_stored_says_why_and_can_be_made_again(lab, settings):
+    settings.MEDIA_ROOT.write_text("a file where the folder should be")
+    report, manager = issue(lab), signed_in(lab.manager)
+    assert "could not be stored" in manager.get(report.get_absolute_url()).text
+    assert "Reports whose PDF failed" in manager.get("/").text
+    settings.MEDIA_ROOT.unlink()
+    manager.post(reverse("reports:render", args=[report.pk]))
+    run_jobs()
+    assert download(lab, report).content.startswith(b"%PDF")
+
+
+def test_an_auditor_finds_a_report_by_any_of_its_words(lab):
+    lab.approve(lab.submitted(item="Rock wool", customer="North"))
+    lab.approve(lab.submitted(item="Glass wool", customer="South"))
+    found = signed_in(lab.auditor).get(reverse("reports:list"), {"q": "wool SOUTH"}).context["page"]
+    assert [report.number[-4:] for report in found] == ["0002"]

@@ -1,0 +1,14 @@
+import atexit
+import os
+import shutil
+import tempfile
+
+# Tests never touch a real installation, whatever the environment says.
+os.environ["LABUNCERT_DATA_DIR"] = tempfile.mkdtemp(prefix="labuncert-tests-")
+atexit.register(shutil.rmtree, os.environ["LABUNCERT_DATA_DIR"], ignore_errors=True)
+os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
+os.environ["REDIS_URL"] = ""
+
+from labuncert.settings import *  # noqa: E402, F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

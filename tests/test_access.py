@@ -1,0 +1,127 @@
+"""Every route, as every kind of visitor. A route without a rule here fails."""
+
+from django.db import connection
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import URLResolver, get_resolver, reverse
+
+from instruments.models import Certificate, Instrument, UncertaintyComponent
+from labuncert.audit.models import AuditEntry
+from tests.laboratory import signed_in
+
+T, Q, AUDITOR, ADMIN = "technician", "manager", "auditor", "administrator"
+ALL = {T, Q, AUDITOR, ADMIN}
+PUBLIC = {"accounts:set_up", "accounts:sign_in", "accounts:sign_out"}
+# Route: (the record in its address, who may use it).
+RULES = {
+    "home": (None, ALL),
+    "accounts:password": (None, ALL),
+    "accounts:laboratory": (None, ALL),
+    "accounts:edit_laboratory": (None, {ADMIN}),
+    "accounts:add_person": (None, {ADMIN}),
+    "accounts:edit_roles": ("person", {ADMIN}),
+    "accounts:new_laboratory": (None, {ADMIN}),
+    "accounts:switch_laboratory": ("laboratory", ALL),
+    "audit:trail": (None, ALL),
+    "jobs:progress": ("job", ALL),
+    "instruments:list": (None, ALL),
+    "instruments:new": (None, {T, Q}),
+    "instruments:detail": ("instrument", ALL),
+    "instruments:edit": ("instrument", {T, Q}),
+    "instruments:add_component": ("instrument", {Q}),
+    "instruments:edit_component": ("component", {Q}),
+    "instruments:remove_component": ("component", {Q}),
+    "instruments:add_certificate": ("instrument", {T, Q}),
+    "instruments:certificate": ("certificate", ALL),
+    "instruments:edit_certificate": ("certificate", {T, Q}),
+    "instruments:release_certificate": ("certificate", {Q}),
+    "instruments:withdraw_certificate": ("certificate", {Q}),
+    "budgets:list": (None, ALL),
+    "budgets:review": (None, {Q}),
+    "budgets:choose_method": (None, {T}),
+    "budgets:new": ("version", {T}),
+    "budgets:detail": ("budget", ALL),
+    "budgets:edit": ("budget", {T}),
+    "budgets:evaluate": ("budget", {T}),
+    "budgets:submit": ("budget", {T}),
+    "budgets:approve": ("budget", {Q}),
+    "budgets:return": ("budget", {Q}),
+    "budgets:budget_file": ("evaluation", ALL),
+    "methods:list": (None, ALL),
+    "methods:adopt": ("library", {T, Q}),
+    "methods:detail": ("method", ALL),
+    "methods:edit": ("method", {T, Q}),
+    "methods:version": ("version", ALL),
+    "methods:approve": ("version", {Q}),
+    "reports:list": (None, ALL),
+    "reports:detail": ("report", ALL),
+    "reports:pdf": ("report", ALL),
+    "reports:render": ("report", {Q}),
+}
+
+
+def route_names(resolver, prefix=""):
+    for pattern in resolver.url_patterns:
+        if isinstance(pattern, URLResolver):
+            yield from route_names(pattern, f"{pattern.namespace}:" if pattern.namespace else prefix)
+        else:
+            yield prefix + pattern.name
+
+
+def addresses(lab):
+    budget = lab.submitted()
+    records = {
+        "person": lab.person("colleague", "technician"),
+        "laboratory": lab.laboratory,
+        "job": budget.evaluation.job,
+        "instrument": Instrument.objects.first(),
+        "component": UncertaintyComponent.objects.first(),
+        "certificate": Certificate.objects.first(),
+        "version": lab.version,
+        "method": lab.version.method,
+        "budget": budget,
+        "evaluation": budget.evaluation,
+        "report": lab.approve(lab.submitted()).report,
+    }
+    keys = {kind: [record.pk] for kind, record in records.items()} | {None: [], "library": ["gross-heat-of-combustion"]}
+    return {name: reverse(name, args=keys[kind]) for name, (kind, _roles) in RULES.items()}
+
+
+def statuses(client, url):
+    return {client.get(url).status_code, client.post(url).status_code} - {405}
+
+
+def test_every_route_has_a_rule():
+    assert set(route_names(get_resolver())) == RULES.keys() | PUBLIC
+
+
+def test_each_role_reaches_what_it_may_and_nothing_else(lab):
+    urls = addresses(lab)
+    for role in ALL:
+        client = signed_in(getattr(lab, role))
+        for name, (_kind, roles) in RULES.items():
+            assert statuses(client, urls[name]) <= ({200, 302} if role in roles else {403}), (role, name)
+
+
+def test_an_auditor_changes_nothing(lab):
+    urls, client = addresses(lab), signed_in(lab.auditor)
+    with CaptureQueriesContext(connection) as queries:
+        for url in urls.values():
+            client.post(url, lab.form_data(password=lab.demo.logins["auditor"].password, comment="c", reason="r"))
+    writes = [query["sql"] for query in queries if query["sql"].startswith(("INSERT", "UPDATE", "DELETE"))]
+    assert [sql for sql in writes if "django_session" not in sql] == []
+
+
+def test_a_visitor_must_sign_in_and_another_laboratory_finds_nothing(lab):
+    urls, outsider = addresses(lab), signed_in(lab.outsider())
+    entries = AuditEntry.objects.filter(laboratory=lab.laboratory).count()
+    for name, (kind, _roles) in RULES.items():
+        assert Client().post(urls[name]).url.startswith("/sign-in/"), name
+        if kind is None:
+            page = outsider.get(urls[name]).text
+            assert not any(
+                words in page for words in ("Rock wool", "Analytical balance", "Demonstration Laboratory")
+            ), name
+        elif kind != "library":
+            assert statuses(outsider, urls[name]) == {404}, name
+    assert AuditEntry.objects.filter(laboratory=lab.laboratory).count() == entries
