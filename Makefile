@@ -1,0 +1,38 @@
+# The first interpreter that is new enough; override with `make PYTHON=...`.
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+BIN := .venv/bin
+PORT_OPTION := $(if $(PORT),--port $(PORT))
+
+.PHONY: demo run test lint
+
+demo: .venv/installed
+	@$(BIN)/python -m labuncert.system_packages pango
+	$(BIN)/labuncert demo $(PORT_OPTION)
+
+run: .venv/installed
+	@$(BIN)/python -m labuncert.system_packages pango
+	$(BIN)/labuncert serve $(PORT_OPTION)
+
+test: .venv/installed-dev
+	@$(BIN)/python -m labuncert.system_packages pango chromium
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	DJANGO_SETTINGS_MODULE=tests.settings $(BIN)/python manage.py makemigrations --check --dry-run
+
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "labuncert needs Python 3.11 or later. Install it, then run make again."; exit 1; }
+	$(PYTHON) -m venv .venv || { echo "On Debian and Ubuntu, install venv first: sudo apt-get install python3-venv"; exit 1; }
+
+.venv/installed: requirements.txt pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/installed-dev: requirements-dev.txt .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements-dev.txt
+	@touch $@
