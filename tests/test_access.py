@@ -97,7 +97,8 @@ def test_every_route_has_a_rule():
 
 def test_each_role_reaches_what_it_may_and_nothing_else(lab):
     urls = addresses(lab)
-    for role in ALL:
+    # The administrator comes last, since that visit takes the colleague's roles away.
+    for role in (T, Q, AUDITOR, ADMIN):
         client = signed_in(getattr(lab, role))
         for name, (_kind, roles) in RULES.items():
             assert statuses(client, urls[name]) <= ({200, 302} if role in roles else {403}), (role, name)
