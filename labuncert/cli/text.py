@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from labuncert.engine import Result, figures
 from labuncert.engine.result import COVARIANCE_ROW, BudgetRow, MonteCarloResult, OutputResult
+from labuncert.engine.rounding import statement
 
 _HEADS = ("Quantity", "Estimate", "u", "Unit", "Distribution", "Sensitivity", "Contribution", "Share/%", "dof")
 _TEXT_COLUMNS = (0, 3, 4)
@@ -32,6 +33,16 @@ def result_lines(file: str, result: Result) -> Iterator[str]:
         if run := output.get("monte_carlo"):
             yield ""
             yield from _monte_carlo_lines(run, output, probability)
+    for name, stage in result["stages"].items():
+        at = stage["element"]
+        shown = f"{name}[{at}]" if stage["is_series"] else name
+        yield from ("", f"Stage {shown} = {statement(stage['values'][at], stage['U'][at], stage['unit'])}", "")
+        yield from _aligned([_HEADS, *(line for row in stage["budget"] for line in _cells(row))])
+    if result["checks"]:
+        yield from ("", "Checks")
+        for check in result["checks"]:
+            verdict = "passed" if check["passed"] else "FAILED"
+            yield f"  {verdict}  {check['name']}: {figures.check_value(check)} ({figures.check_limits(check)})"
     if correlated := [pair for pair in result["correlations"] if abs(pair["r"]) >= 0.0005]:
         yield from ("", "Correlations between outputs")
         yield from (f"  r({', '.join(pair['between'])}) = {pair['r']:.3f}" for pair in correlated)

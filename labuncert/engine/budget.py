@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from labuncert.engine import limits
+from labuncert.engine.checks import Check, read_checks
 from labuncert.engine.components import Component, read_components
 from labuncert.engine.errors import BudgetError, _, did_you_mean, located, quoted
 from labuncert.engine.fields import Table, normal_name, shown
@@ -23,8 +24,11 @@ TOP_LEVEL_KEYS = (
     "instruments",
     "simultaneous",
     "correlations",
+    "checks",
+    "stages",
+    "sources",
 )
-INPUT_KEYS = ("value", "unit", "components", "readings", "values", "instrument", "label")
+INPUT_KEYS = ("value", "unit", "components", "readings", "values", "instrument", "label", "from")
 
 
 @dataclass(frozen=True)
@@ -39,11 +43,13 @@ class Input:
     name: str
     label: str
     kind: str
-    """The key that gave the numbers: value, readings or values."""
+    """The key that gave the numbers: value, readings, values or from."""
     numbers: tuple[float, ...]
     unit: Unit
     components: tuple[Component, ...]
     instrument: Instrument | None
+    source: tuple[str, str] | None = None
+    """The source budget and its output, for an input that is another budget's result."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,10 @@ class Budget:
     correlations: tuple[Correlation, ...]
     settings: Settings
     monte_carlo: MonteCarloSettings | None
+    checks: tuple[Check, ...]
+    stages: dict[str, Output] | None
+    """The intermediate quantities with a stated unit or label. None if no stage tables are wanted."""
+    sources: dict[str, "Budget"]
 
 
 def read_budget(data: object) -> Budget:
@@ -103,17 +113,35 @@ def read_budget(data: object) -> Budget:
     equations = _equations(top, inputs)
     if not output_entries:
         raise BudgetError(_("The budget has no outputs. Add a table such as [outputs.y] for each result."))
+    known = [*equations, *inputs]
     return Budget(
         title=title,
         equations=equations,
         instruments=instruments,
         inputs=inputs,
-        outputs={name: _output(name, entry, [*equations, *inputs]) for name, entry in output_entries.items()},
+        outputs={name: _output("outputs", name, entry, known) for name, entry in output_entries.items()},
         simultaneous=tuple(_names(entry, "simultaneous", '[["V", "I"]]') for entry in top.entries("simultaneous")),
         correlations=tuple(_correlation(entry) for entry in top.entries("correlations")),
         settings=_settings(top.raw("settings", {})),
         monte_carlo=_monte_carlo(top.raw("monte_carlo")) if "monte_carlo" in top else None,
+        checks=read_checks(top),
+        stages={name: _output("stages", name, entry, list(equations)) for name, entry in top.named("stages")}
+        if "stages" in top
+        else None,
+        sources=_sources(top),
     )
+
+
+def _sources(top: Table) -> dict[str, Budget]:
+    sources: dict[str, Budget] = {}
+    for name, entry in top.named("sources"):
+        limits.at_most(limits.SOURCES, len(sources) + 1, _("The number of sources"))
+        with located(_("Source {name}", name=quoted(name)), "sources", name):
+            # Flat, so that a budget reached along two paths is there once, and its errors count as one.
+            if isinstance(entry, dict) and "sources" in entry:
+                raise BudgetError(_("a source has no sources of its own. List them all at the top level."))
+            sources[name] = read_budget(entry)
+    return sources
 
 
 def _check_format(number: object) -> None:
@@ -138,9 +166,11 @@ def _instrument(name: str, entry: object) -> Instrument:
 
 
 def _input(name: str, entry: object, instruments: dict[str, Instrument]) -> Input:
-    with located(_("Input {name}", name=quoted(name))):
+    with located(_("Input {name}", name=quoted(name)), "inputs", name):
         _check_name(name)
         table = Table(entry, INPUT_KEYS)
+        if "from" in table:
+            return _chained_input(name, table)
         kind = table.exactly_one("value", "readings", "values")
         if kind == "value" and isinstance(table.raw(kind), list):
             raise BudgetError(
@@ -154,6 +184,15 @@ def _input(name: str, entry: object, instruments: dict[str, Instrument]) -> Inpu
         unit = parse_unit(table.text("unit"))
         instrument = _instrument_of(table, unit, instruments) if "instrument" in table else None
         return Input(name, table.text("label"), kind, numbers, unit, read_components(table), instrument)
+
+
+def _chained_input(name: str, table: Table) -> Input:
+    source, _dot, output = normal_name(table.text("from")).rpartition(".")
+    if not source:
+        raise BudgetError(_('from names a source and its output, as in "calibration.a".'))
+    if extra := [key for key in ("value", "readings", "values", "components", "instrument") if key in table]:
+        raise BudgetError(_("its value and uncertainty come from its source, so remove {key}.", key=extra[0]))
+    return Input(name, table.text("label"), "from", (), parse_unit(table.text("unit")), (), None, (source, output))
 
 
 def _instrument_of(table: Table, unit: Unit, instruments: dict[str, Instrument]) -> Instrument:
@@ -190,7 +229,7 @@ def _equations(top: Table, inputs: dict[str, Input]) -> dict[str, Equation]:
     for text in texts:
         if not isinstance(text, str):
             raise BudgetError(_('Each of the equations is text such as "y = a * b", not {value}.', value=shown(text)))
-        with located(_("Equation {text}", text=quoted(text))):
+        with located(_("Equation {text}", text=quoted(text)), "equations"):
             equation = parse_equation(text)
             _check_name(equation.name)
             if equation.name in equations:
@@ -201,8 +240,9 @@ def _equations(top: Table, inputs: dict[str, Input]) -> dict[str, Equation]:
     return equations
 
 
-def _output(name: str, entry: object, known: list[str]) -> Output:
-    with located(_("Output {name}", name=quoted(name))):
+def _output(section: str, name: str, entry: object, known: list[str]) -> Output:
+    place = _("Output {name}", name=quoted(name)) if section == "outputs" else _("Stage {name}", name=quoted(name))
+    with located(place, section, name):
         if name not in known:
             raise BudgetError(_("no equation or input has this name.") + did_you_mean(name, known))
         table = Table(entry, ("unit", "label"))
@@ -229,7 +269,7 @@ def _correlation(entry: object) -> Correlation:
 
 
 def _settings(entry: object) -> Settings:
-    with located("[settings]"):
+    with located("[settings]", "settings"):
         table = Table(entry, ("coverage_probability", "coverage_factor", "type_b_dof", "dof_rounding"))
         return Settings(
             coverage_probability=(
@@ -244,7 +284,7 @@ def _settings(entry: object) -> Settings:
 
 
 def _monte_carlo(entry: object) -> MonteCarloSettings:
-    with located("[monte_carlo]"):
+    with located("[monte_carlo]", "monte_carlo"):
         table = Table(entry, ("trials", "seed"))
         seed = table.whole("seed") if "seed" in table else None
         if table.raw("trials") == "adaptive":

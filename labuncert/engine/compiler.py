@@ -12,7 +12,7 @@ from labuncert.engine.functions import FUNCTIONS, operators
 from labuncert.engine.functions.base import Argument, Context
 from labuncert.engine.graph import Node, column
 from labuncert.engine.syntax import Call, Chain, Expression, Name, Negation, Number, Power, Subscript
-from labuncert.engine.uncertainty import Uncertainty
+from labuncert.engine.uncertainty import Errors, Uncertainty
 
 _OTHER_FUNCTION_NAMES = {
     "ln": "log",
@@ -28,11 +28,13 @@ _OTHER_FUNCTION_NAMES = {
 
 @dataclass
 class Workspace:
-    """What every expression of one budget shares."""
+    """What every expression of a budget and its sources shares."""
 
     fahrenheit: bool
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     warnings: list[str] = field(default_factory=list)
+    shared_errors: dict[tuple[object, ...], Errors] = field(default_factory=dict)
+    """Of instruments, across a budget and its sources."""
     operations: int = 0
     values: int = 0
 
@@ -56,7 +58,7 @@ class Compiler:
             return self._call(expression, self.equation)
         return self._node(expression)
 
-    def _argument(self, expression: Expression, *, fit_allowed: bool = False) -> Argument:
+    def argument(self, expression: Expression, *, fit_allowed: bool = False) -> Argument:
         node = self._node(expression)
         if node.fit and len(set(node.fit.dimensions)) > 1 and not fit_allowed:
             raise BudgetError(
@@ -74,18 +76,16 @@ class Compiler:
             case Name(name):
                 return self._name(name)
             case Negation(text, operand):
-                return self._checked(operators.negate(self._argument(operand)), "negate", text)
+                return self._checked(operators.negate(self.argument(operand)), "negate", text)
             case Power(text, base, exponent):
-                return self._checked(operators.combine("^", self._argument(base), self._argument(exponent)), "^", text)
+                return self._checked(operators.combine("^", self.argument(base), self.argument(exponent)), "^", text)
             case Chain(_text, first, rest):
-                left = self._argument(first)
+                left = self.argument(first)
                 for sign, term in rest:
                     text = (
                         f"{_bracketed(first) if left.text == first.text else left.text[:100]} {sign} {_bracketed(term)}"
                     )
-                    left = Argument(
-                        self._checked(operators.combine(sign, left, self._argument(term)), sign, text), text
-                    )
+                    left = Argument(self._checked(operators.combine(sign, left, self.argument(term)), sign, text), text)
                 return left.node
             case Subscript():
                 return self._checked(self._subscript(expression), "subscript", expression.text)
@@ -106,10 +106,10 @@ class Compiler:
         raise BudgetError(_("unknown name {name}.", name=quoted(name)) + advice)
 
     def _subscript(self, expression: Subscript) -> Node:
-        bounds = [None if bound is None else self._argument(bound).whole_number() for bound in expression.bounds]
+        bounds = [None if bound is None else self.argument(bound).whole_number() for bound in expression.bounds]
         if len(bounds) == 1 and bounds[0] is not None:
-            return operators.index(self._argument(expression.series, fit_allowed=True), bounds[0])
-        series = self._argument(expression.series)
+            return operators.index(self.argument(expression.series, fit_allowed=True), bounds[0])
+        series = self.argument(expression.series)
         node = operators.take_slice(series, slice(*bounds))
         if any(abs(bound or 0) > series.node.length for bound in bounds[:2]):
             self.workspace.warnings.append(
@@ -146,7 +146,7 @@ class Compiler:
                 _("{name} adds an error of its own, so it belongs in an equation, not a formula.", name=function.name)
             )
         arguments = [
-            self._argument(argument, fit_allowed=function.takes_fit and position == 0)
+            self.argument(argument, fit_allowed=function.takes_fit and position == 0)
             for position, argument in enumerate(call.arguments)
         ]
         workspace = self.workspace

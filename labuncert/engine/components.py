@@ -38,7 +38,9 @@ def read_components(owner: Table) -> tuple[Component, ...]:
     components = []
     for number, entry in enumerate(entries, start=1):
         name = entry.get("name") if isinstance(entry, dict) else None
-        with located(_("component {name}", name=quoted(name) if isinstance(name, str) else number)):
+        with located(
+            _("component {name}", name=quoted(name) if isinstance(name, str) else number), "components", number - 1
+        ):
             components.append(read_component(entry, f"component {number}"))
     return tuple(components)
 

@@ -41,6 +41,9 @@ def add_correlations(budget: Budget, uncertainty: Uncertainty) -> None:
             if stated.setdefault(pair, correlation.r) != correlation.r:
                 raise BudgetError(_("it is given twice, with different values of r. Keep one."))
     links |= {pair: r for pair, r in stated.items() if r}
+    earlier = {member for correlated in uncertainty.correlated for member in correlated.members}
+    if twice := sorted(member.name for pair in links for member in pair & earlier):
+        raise BudgetError(_("{name} has a correlation in two budgets of a chain. Keep one.", name=twice[0]))
     uncertainty.correlated.extend(_correlated_set(members, links) for members in _connected(links))
 
 

@@ -10,6 +10,9 @@ from contextlib import contextmanager
 class BudgetError(ValueError):
     """A budget cannot be evaluated. The message names the cause and says what to change."""
 
+    keys: tuple[str | int, ...] = ()
+    """Where in the file the fault is, as far as that is known: ("inputs", "m", "components", 0)."""
+
 
 def _(message: str, /, **values: object) -> str:
     """Mark a message for translation and fill in its blanks."""
@@ -17,12 +20,13 @@ def _(message: str, /, **values: object) -> str:
 
 
 @contextmanager
-def located(place: str) -> Iterator[None]:
+def located(place: str, *keys: str | int) -> Iterator[None]:
     """Put the input or equation at fault in front of any refusal raised inside."""
     try:
         yield
     except BudgetError as error:
-        raise BudgetError(f"{place}: {error}") from None
+        error.args, error.keys = (f"{place}: {error}",), (*keys, *error.keys)
+        raise
 
 
 def quoted(value: object, width: int = 80) -> str:

@@ -17,6 +17,8 @@ from labuncert.engine.montecarlo.run import MonteCarloRun, Progress
 from labuncert.engine.probe import Probe
 from labuncert.engine.result import Result
 from labuncert.engine.slips import find_slips
+from labuncert.engine.stages import Stages
+from labuncert.engine.verdicts import run_checks
 
 
 def evaluate(
@@ -42,6 +44,12 @@ def evaluate(
         asked = model.budget.monte_carlo
         run = MonteCarloRun(model, asked) if asked and monte_carlo else None
         gum = evaluate_gum(model)
+        checks = run_checks(model)
+        stages = {}
+        if model.budget.stages is not None:
+            staged = Stages(model)
+            staged.add_summaries(gum)
+            stages = staged.tables()
         probe = Probe(model, gum)
         warnings = [*model.warnings, *find_slips(model), *probe.first_order_warnings()]
         if run:
@@ -55,5 +63,7 @@ def evaluate(
         "coverage_factor": model.budget.settings.coverage_factor,
         "outputs": gum.outputs,
         "correlations": gum.correlations,
+        "checks": checks,
+        "stages": stages,
         "versions": {"labuncert": labuncert.__version__, "numpy": np.__version__, "scipy": scipy.__version__},
     }

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from labuncert.engine.errors import _
-from labuncert.engine.result import MonteCarloResult
+from labuncert.engine.result import CheckResult, MonteCarloResult
 from labuncert.engine.rounding import last_place, round_significant, round_to_place
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -84,6 +84,24 @@ def verdict(run: MonteCarloResult) -> str:
     if run["validates_gum"]:
         return _("Monte Carlo validates the GUM interval")
     return _("Monte Carlo does not validate the GUM interval")
+
+
+def check_limits(check: CheckResult) -> str:
+    """A check's limits in words."""
+    words = {"at_least": _("at least"), "at_most": _("at most"), "above": _("above"), "below": _("below")}
+    limits = ", ".join(
+        f"{words[key]} {written(round_significant(limit, 6).normalize())}" for key, limit in check["limits"].items()
+    )
+    return f"{limits} {check['unit']}".strip()
+
+
+def check_value(check: CheckResult) -> str:
+    """With enough digits that a value just past its limit does not look equal to it."""
+    for digits in range(4, 15):
+        value = round_to_place(check["value"], min(last_place(check["value"], digits), 0))
+        if check["passed"] or all(value != round_significant(limit, 6) for limit in check["limits"].values()):
+            break
+    return f"{written(value.normalize())} {check['unit']}".strip()
 
 
 def distribution_name(name: str | None) -> str:

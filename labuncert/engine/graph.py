@@ -6,7 +6,7 @@ derivatives flow backwards. So each operation is written once.
 """
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 
 Forward = Callable[..., Array]
 Backward = Callable[[Array], Sequence[Array]]
+
+CHAINED = "chained"
+"""The operation of an input that is another budget's result."""
 
 _serials = itertools.count()
 
@@ -55,12 +58,13 @@ def derive(forward: Forward, backward: Backward, *operands: Node, dimension: Dim
     return Node(value, dimension, is_series, operands, forward, backward, uncertain)
 
 
-def ancestors(nodes: Iterable[Node]) -> list[Node]:
-    """The nodes and all that they depend on, each after its operands."""
+def ancestors(nodes: Iterable[Node], stop: Container[Node] = ()) -> list[Node]:
+    """The nodes and all that they depend on, each after its operands. Nothing beneath `stop` is visited."""
     found = set(nodes)
     waiting = list(found)
     while waiting:
-        for operand in waiting.pop().operands:
+        node = waiting.pop()
+        for operand in () if node in stop else node.operands:
             if operand not in found:
                 found.add(operand)
                 waiting.append(operand)
@@ -80,7 +84,9 @@ def run_forward(order: Sequence[Node], leaves: Mapping[Node, Array]) -> dict[Nod
     return values
 
 
-def run_backward(order: Sequence[Node], output: Node, seeds: Array) -> Iterator[tuple[Node, Array]]:
+def run_backward(
+    order: Sequence[Node], output: Node, seeds: Array, stop: Container[Node] = ()
+) -> Iterator[tuple[Node, Array]]:
     """Reverse-mode differentiation: each node with the derivatives of the seeded outputs by it."""
     adjoints = {output: seeds}
     for node in reversed(order):
@@ -88,7 +94,7 @@ def run_backward(order: Sequence[Node], output: Node, seeds: Array) -> Iterator[
         if adjoint is None:
             continue
         yield node, adjoint
-        if node.backward:
+        if node.backward and node not in stop:
             for operand, part in zip(node.operands, node.backward(adjoint), strict=True):
                 # A single value that met a series was used once for each element.
                 share = part.sum(axis=0, keepdims=True) if len(part) != operand.length else part

@@ -38,7 +38,7 @@ def evaluate_gum(model: Model) -> GumResult:
     directions: dict[str, Array] = {}
     for output, elements in itertools.groupby(model.measurands, key=lambda measurand: measurand.output):
         measurands = list(elements)
-        with located(_("Output {name}", name=quoted(output.name))):
+        with located(_("Output {name}", name=quoted(output.name)), "outputs", output.name):
             for batch in propagate(measurands[0].node, model.uncertainty):
                 for place, position in enumerate(batch.positions):
                     measurand = measurands[position]
@@ -51,13 +51,13 @@ def evaluate_gum(model: Model) -> GumResult:
         for a, b in itertools.combinations(directions, 2)
     ]
     expanded = {
-        name: each["u"] * _factor_for_probability(each["dof"] or math.inf, model.budget.settings)
+        name: each["u"] * factor_for_probability(each["dof"] or math.inf, model.budget.settings)
         for name, each in outputs.items()
     }
     return GumResult(outputs, correlations, noise, expanded)
 
 
-def _factor_for_probability(dof: float, settings: Settings) -> float:
+def factor_for_probability(dof: float, settings: Settings) -> float:
     if settings.truncate_dof and dof < 1e9:
         # JCGM 100, G.4.1, forgiving floating-point error. Below one there is nothing to truncate to.
         dof = math.floor(dof * (1 + 1e-10) + 1e-9) or dof
@@ -70,7 +70,7 @@ def _output(
     rows = tables.rows(measurand, batch)
     unit = measurand.output.unit
     value, u, dof = measurand.estimate / unit.size + 0.0, float(batch.u[place]) / unit.size, float(batch.dof[place])
-    k = settings.coverage_factor or _factor_for_probability(dof, settings)
+    k = settings.coverage_factor or factor_for_probability(dof, settings)
     if not (math.isfinite(value) and math.isfinite(k * u)):
         raise BudgetError(
             _("its value or uncertainty is not finite. Check the inputs, their degrees of freedom and the unit.")

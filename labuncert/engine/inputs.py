@@ -11,22 +11,23 @@ from labuncert.engine.compiler import Compiler, Workspace
 from labuncert.engine.components import Component, Size
 from labuncert.engine.distributions import Array, CurvilinearTrapezoid, Distribution, StudentT
 from labuncert.engine.errors import BudgetError, _, located, quoted
+from labuncert.engine.functions.base import elementwise
 from labuncert.engine.functions.series import standard_deviation
-from labuncert.engine.graph import Node, column
+from labuncert.engine.graph import CHAINED, Node, column
 from labuncert.engine.syntax import names_in
-from labuncert.engine.uncertainty import Errors, Part, Quantity
+from labuncert.engine.uncertainty import Part, Quantity
 
 TYPE_A_NAME = "readings"
 
 
-def add_inputs(budget: Budget, workspace: Workspace) -> dict[str, Node]:
-    """Give each input a leaf and its components. Return the leaves by name."""
-    builder = _InputBuilder(budget, workspace)
-    leaves = {}
+def add_inputs(budget: Budget, workspace: Workspace, chained: dict[str, Node]) -> dict[str, Node]:
+    """Give each input a node and its components. `chained` has the results that inputs take from sources."""
+    builder = _InputBuilder(budget, workspace, chained)
+    nodes = {}
     for name, entry in budget.inputs.items():
-        with located(_("Input {name}", name=quoted(name))):
-            leaves[name] = builder.add(entry)
-    return leaves
+        with located(_("Input {name}", name=quoted(name)), "inputs", name):
+            nodes[name] = builder.link(entry, chained[name]) if entry.source else builder.add(entry)
+    return nodes
 
 
 def _estimate(entry: Input) -> Node:
@@ -38,12 +39,16 @@ def _estimate(entry: Input) -> Node:
 
 
 class _InputBuilder:
-    def __init__(self, budget: Budget, workspace: Workspace) -> None:
+    def __init__(self, budget: Budget, workspace: Workspace, chained: dict[str, Node]) -> None:
         self._type_b_dof = budget.settings.type_b_dof
         self._workspace = workspace
         self._uncertainty = workspace.uncertainty
-        self._plain = {name: _estimate(entry) for name, entry in budget.inputs.items()}
-        self._instrument_errors: dict[tuple[str, int], Errors] = {}
+        self._plain = {
+            name: Node(chained[name].value / entry.unit.size, is_series=chained[name].is_series)
+            if entry.source
+            else _estimate(entry)
+            for name, entry in budget.inputs.items()
+        }
         self._signs: dict[tuple[str, Component], set[bool]] = {}
 
     def add(self, entry: Input) -> Node:
@@ -57,14 +62,25 @@ class _InputBuilder:
         ):
             for position, component in enumerate(components):
                 place = _("component {name}", name=quoted(component.name))
-                with located(place + (" " + _("of instrument {name}", name=quoted(owner.name)) if owner else "")):
-                    parts.append(self._component(entry, leaf, component, owner, position))
+                keys = () if owner else ("components", position)
+                with located(
+                    place + (" " + _("of instrument {name}", name=quoted(owner.name)) if owner else ""), *keys
+                ):
+                    namesakes = sum(other.name == component.name for other in components[:position])
+                    parts.append(self._component(entry, leaf, component, owner, namesakes))
         if not all(np.isfinite(numbers).all() for numbers in (leaf.value, *(part.u for part in parts))):
             raise BudgetError(_("its numbers are too large. Check the value and the unit."))
         self._uncertainty.quantities[entry.name] = Quantity(
             entry.name, leaf, tuple(parts), entry.label, entry.unit, stated=plain.value
         )
         return leaf
+
+    def link(self, entry: Input, result: Node) -> Node:
+        """The source's own graph stays beneath, so its covariances carry through and Monte Carlo samples it whole."""
+        node = elementwise(lambda value: value, lambda _value: (1,), result, dimension=result.dimension)
+        node.operation = CHAINED
+        self._uncertainty.quantities[entry.name] = Quantity(entry.name, node, (), entry.label, entry.unit)
+        return node
 
     def _type_a(self, entry: Input, leaf: Node) -> Part:
         """JCGM 100, 4.2.3."""
@@ -75,7 +91,7 @@ class _InputBuilder:
         return Part(TYPE_A_NAME, StudentT.name, u, count - 1, errors=errors)
 
     def _component(
-        self, entry: Input, leaf: Node, component: Component, owner: Instrument | None, position: int
+        self, entry: Input, leaf: Node, component: Component, owner: Instrument | None, namesakes: int
     ) -> Part:
         self._workspace.charge(leaf.length)
         unit = owner.unit if owner else entry.unit
@@ -94,7 +110,9 @@ class _InputBuilder:
                     component=quoted(component.name),
                 )
             )
-        errors = self._instrument_errors.get((owner.name, position)) if owner else None
+        # The origin tells two calibrations of one instrument apart.
+        identity = (owner and owner.name, component.name, namesakes, component.origin, component.distribution)
+        errors = self._workspace.shared_errors.get(identity) if component.shared else None
         if errors is None:
             errors = self._uncertainty.new_errors(1 if component.shared else leaf.length, distribution, dof)
         if component.shared and (distribution != errors.distribution or distribution != distribution.element(0)):
@@ -102,7 +120,7 @@ class _InputBuilder:
                 _("a shared error has one shape, so d must be the same fraction of the half-width at every reading.")
             )
         if owner and component.shared:
-            self._instrument_errors[owner.name, position] = errors
+            self._workspace.shared_errors[identity] = errors
         self._uncertainty.apply(leaf, errors, u)
         return Part(component.name, component.distribution, u, dof, component.shared, component.origin, errors)
 

@@ -8,7 +8,7 @@ import numpy as np
 from labuncert.engine import limits
 from labuncert.engine.distributions import Array
 from labuncert.engine.errors import _
-from labuncert.engine.graph import Node, ancestors, run_backward
+from labuncert.engine.graph import CHAINED, Node, ancestors, run_backward
 from labuncert.engine.uncertainty import Uncertainty
 
 _BATCH_VALUES = 2_000_000
@@ -21,7 +21,7 @@ class FirstOrder:
 
     positions: range
     sensitivities: dict[Node, Array]
-    """By each leaf that the node depends on."""
+    """By each leaf and chained input that the node depends on."""
     loadings: Array
     """On independent errors of unit size: the dot product of two columns is a covariance."""
     u: Array
@@ -49,12 +49,24 @@ def propagate(node: Node, uncertainty: Uncertainty) -> Iterator[FirstOrder]:
 def propagate_elements(node: Node, order: list[Node], positions: range, uncertainty: Uncertainty) -> FirstOrder:
     seeds = np.zeros((node.length, len(positions)))
     seeds[positions, range(len(positions))] = 1
+    return _propagate_seeds(node, order, seeds, positions, uncertainty)
+
+
+def propagate_weighted(node: Node, weights: Array, uncertainty: Uncertainty) -> tuple[float, float]:
+    """The standard uncertainty and degrees of freedom of a weighted sum of a node's elements."""
+    total = _propagate_seeds(node, ancestors([node]), weights.reshape(-1, 1), range(1), uncertainty)
+    return float(total.u[0]), float(total.dof[0])
+
+
+def _propagate_seeds(
+    node: Node, order: list[Node], seeds: Array, positions: range, uncertainty: Uncertainty
+) -> FirstOrder:
     sensitivities = {}
     noise = np.zeros(len(positions))
     for step, adjoint in run_backward(order, node, seeds):
         terms = np.abs(adjoint * step.value)
         noise += _EPSILON * terms.sum(axis=0, where=np.isfinite(terms))
-        if not step.operands:
+        if not step.operands or step.operation == CHAINED:
             sensitivities[step] = adjoint
     contributions = _contributions(sensitivities, uncertainty, len(positions))
     loadings = _decorrelated(contributions, uncertainty)

@@ -11,7 +11,7 @@ COVARIANCE_ROW = "(covariance)"
 class ComponentRow(TypedDict):
     name: str
     distribution: str
-    u: float
+    u: float | None
     contribution: float
     share: float | None
     dof: float | None
@@ -36,6 +36,8 @@ class BudgetRow(TypedDict):
     enters: bool
     """Whether the output depends on this quantity at all."""
     components: list[ComponentRow]
+    elements: NotRequired[int]
+    """For a series taken whole: how many of its elements count. Its contribution then has no sign."""
 
 
 class Histogram(TypedDict):
@@ -82,7 +84,34 @@ class OutputResult(TypedDict):
     U: float
     statement: str
     budget: list[BudgetRow]
+    summary: NotRequired[list[BudgetRow]]
+    """With [stages]: the budget with each long series and each fit as one row."""
     monte_carlo: NotRequired[MonteCarloResult]
+
+
+class StageResult(TypedDict):
+    """An equation's result, and its budget in terms of the names in that equation."""
+
+    label: str
+    unit: str
+    is_series: bool
+    values: list[float]
+    u: list[float]
+    U: list[float]
+    element: int
+    """The element that the rest describes: the one with the largest uncertainty."""
+    dof: float | None
+    k: float
+    budget: list[BudgetRow]
+
+
+class CheckResult(TypedDict):
+    name: str
+    passed: bool
+    value: float
+    unit: str
+    element: int | None
+    limits: dict[str, float]
 
 
 class OutputCorrelation(TypedDict):
@@ -97,4 +126,7 @@ class Result(TypedDict):
     coverage_factor: float | None
     outputs: dict[str, OutputResult]
     correlations: list[OutputCorrelation]
+    checks: list[CheckResult]
+    """Those that apply."""
+    stages: dict[str, StageResult]
     versions: dict[str, str]

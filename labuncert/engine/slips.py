@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from labuncert.engine.budget import Budget
 from labuncert.engine.dimensions import PURE
 from labuncert.engine.errors import _, quoted
-from labuncert.engine.graph import ancestors
 from labuncert.engine.model import Model
 from labuncert.engine.syntax import names_in
 from labuncert.engine.temperature_slips import TemperatureWatch
@@ -35,6 +34,10 @@ def _left_out(model: Model) -> Iterator[str]:
         for entry in entries.values():
             sizes = [size for component in entry.components for size in (component.size, component.d)]
             waiting += [name for size in sizes if not isinstance(size, float) for name in names_in(size)]
+    for check in budget.checks:
+        for condition in filter(None, (check.condition, check.when)):
+            parts = (condition.value, *condition.bounds.values())
+            waiting += [name for part in parts if not isinstance(part, float) for name in names_in(part)]
     while waiting:
         if (name := waiting.pop()) not in used:
             used.add(name)
@@ -81,7 +84,7 @@ def _forgotten_units(model: Model) -> Iterator[str]:
         for entry in inputs.values()
         if entry.instrument and not entry.instrument.unit.text
     ]
-    for node in ancestors(model.outputs):
+    for node in model.own_nodes(model.outputs):
         if node.operation in ("+", "-") and all(operand in inputs for operand in node.operands):
             bare, other = sorted((inputs[operand] for operand in node.operands), key=lambda entry: entry.unit.text)
             if not bare.unit.text and bare.components and not any(bare.numbers):
@@ -100,7 +103,7 @@ def _forgotten_units(model: Model) -> Iterator[str]:
 def _converted_twice(model: Model) -> Iterator[str]:
     """Units convert by themselves, so a * 100 or pi / 180 in an equation converts a second time."""
     budget = model.budget
-    for node in ancestors(model.outputs):
+    for node in model.own_nodes(model.outputs):
         numbers = {operand.value.item() for operand in node.operands if operand.operation == "number"}
         for size, number in _CONVERSIONS:
             if number not in numbers or node.operation not in ("+", "-", "*", "/"):
@@ -110,7 +113,9 @@ def _converted_twice(model: Model) -> Iterator[str]:
                 for name in names_in(budget.equations[node.equation].expression)
                 if name in budget.inputs
             ]
-            given = [output.unit for name, output in budget.outputs.items() if node in ancestors([model.nodes[name]])]
+            given = [
+                output.unit for name, output in budget.outputs.items() if node in model.own_nodes([model.nodes[name]])
+            ]
             if unit := next(
                 (unit for unit in read + given if unit.dimension == PURE and math.isclose(unit.size, size)), None
             ):
@@ -130,7 +135,7 @@ def _missing_two_pi(model: Model) -> Iterator[str]:
         wanted = {other[mark] for mark in output.unit.marks if mark in other}
         if not wanted or output.unit.dimension == PURE:
             continue
-        steps = set(ancestors([model.nodes[name]]))
+        steps = set(model.own_nodes([model.nodes[name]]))
         if any(step.operation == "pi" for step in steps):
             continue
         for entry in model.budget.inputs.values():

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from labuncert.engine import limits
-from labuncert.engine.dimensions import PURE, Dimension
 from labuncert.engine.errors import BudgetError, _
+from labuncert.engine.graph import ancestors
 from labuncert.engine.model import Measurand, Model
 from labuncert.engine.propagation import FirstOrder, propagate_elements
 from labuncert.engine.result import COVARIANCE_ROW, BudgetRow, ComponentRow
-from labuncert.engine.uncertainty import Quantity
+from labuncert.engine.uncertainty import Part, Quantity
 from labuncert.engine.units import Unit
 
 # In larger results a series' elements appear only in the tables of the outputs that they affect.
@@ -61,15 +61,14 @@ class TableBuilder:
                 # An element that another output of the series uses is not part of this one.
                 used = enters and (sensitivity != 0 or not leaf.is_series)
                 rows.append(_row(columns, position, sensitivity, u, used))
-        rest = 100 - math.fsum(row["share"] or 0 for row in rows)
-        if u and abs(rest) > 1e-10:
-            rows.append(_covariance_row(rest))
-        return rows
+        return with_covariance(rows, u)
 
     def _describe(self, quantity: Quantity) -> _Columns:
         leaf = quantity.leaf
         units = (
-            [quantity.unit] * leaf.length if quantity.unit else [self._unit_for(each) for each in quantity.dimensions]
+            [quantity.unit] * leaf.length
+            if quantity.unit
+            else [self._model.unit_for(each) for each in quantity.dimensions]
         )
         sizes = np.array([unit.size for unit in units])
         part_u = np.array([part.u[:, 0] for part in quantity.parts]).reshape(-1, leaf.length) / sizes
@@ -78,8 +77,9 @@ class TableBuilder:
         dof = 1 / (weights / np.array([part.dof for part in quantity.parts]).reshape(-1, 1)).sum(axis=0)
         if len(quantity.parts) == 1:
             dof = np.where(u > 0, quantity.parts[0].dof, np.inf)
-        for position in self._self_correlated(quantity):
-            own = propagate_elements(leaf, [leaf], range(position, position + 1), self._model.uncertainty)
+        order = ancestors([leaf])
+        for position in range(leaf.length) if leaf.operands else self._self_correlated(quantity):
+            own = propagate_elements(leaf, order, range(position, position + 1), self._model.uncertainty)
             u[position], dof[position] = own.u[0] / sizes[position], own.dof[0]
         values = leaf.value[:, 0] / sizes if quantity.stated is None else quantity.stated[:, 0]
         return _Columns(quantity, units, values.tolist(), u.tolist(), dof.tolist(), part_u.tolist())
@@ -96,16 +96,8 @@ class TableBuilder:
                 positions |= {member.offset for member in members}
         return positions
 
-    def _unit_for(self, dimension: Dimension) -> Unit:
-        """A function's error is shown in a unit that the budget already uses for that dimension."""
-        budget = self._model.budget
-        units = [entry.unit for entry in budget.outputs.values()]
-        if dimension != PURE:
-            units += [entry.unit for entry in budget.inputs.values()]
-        return next((unit for unit in units if unit.dimension == dimension), Unit.coherent(dimension))
 
-
-def _share(contribution: float, u: float) -> float | None:
+def share_of(contribution: float, u: float) -> float | None:
     return finite_or_none(100 * (contribution / u) * (contribution / u)) if u else None
 
 
@@ -120,21 +112,10 @@ def _row(columns: _Columns, position: int, sensitivity: float, output_u: float, 
                 name=name,
             )
         )
-    components: list[ComponentRow] = []
-    for part, part_u in zip(quantity.parts, columns.part_u, strict=True):
-        part_contribution = sensitivity * part_u[position] if u and part_u[position] else 0.0
-        components.append(
-            {
-                "name": part.name,
-                "distribution": part.distribution,
-                "u": part_u[position],
-                "contribution": part_contribution,
-                "share": _share(part_contribution, output_u),
-                "dof": finite_or_none(part.dof),
-                "shared": part.shared,
-                "origin": part.origin,
-            }
-        )
+    components = [
+        component_row(part, sizes[position], sensitivity * sizes[position] if u and sizes[position] else 0.0, output_u)
+        for part, sizes in zip(quantity.parts, columns.part_u, strict=True)
+    ]
     contribution = sensitivity * u if u else 0.0
     return {
         "input": name,
@@ -142,14 +123,39 @@ def _row(columns: _Columns, position: int, sensitivity: float, output_u: float, 
         "unit": columns.units[position].text,
         "value": columns.values[position],
         "u": u,
-        "distribution": "combined" if len(components) > 1 else components[0]["distribution"] if components else None,
+        "distribution": distribution_of(quantity),
         "sensitivity": finite_or_none(sensitivity),
         "contribution": contribution,
-        "share": _share(contribution, output_u),
+        "share": share_of(contribution, output_u),
         "dof": finite_or_none(columns.dof[position]),
         "enters": enters,
         "components": components,
     }
+
+
+def component_row(part: Part, u: float | None, contribution: float, total: float) -> ComponentRow:
+    return {
+        "name": part.name,
+        "distribution": part.distribution,
+        "u": u,
+        "contribution": contribution,
+        "share": share_of(contribution, total),
+        "dof": finite_or_none(part.dof),
+        "shared": part.shared,
+        "origin": part.origin,
+    }
+
+
+def distribution_of(quantity: Quantity) -> str | None:
+    if len(quantity.parts) > 1 or (quantity.leaf.operands and quantity.leaf.uncertain):
+        return "combined"
+    return quantity.parts[0].distribution if quantity.parts else None
+
+
+def with_covariance(rows: list[BudgetRow], u: float) -> list[BudgetRow]:
+    """The rows, and one for whatever share of the variance they leave."""
+    rest = 100 - math.fsum(row["share"] or 0 for row in rows)
+    return [*rows, _covariance_row(rest)] if u and abs(rest) > 1e-10 else rows
 
 
 def _covariance_row(share: float) -> BudgetRow:

@@ -94,6 +94,8 @@ class Quantity:
     dimensions: tuple[Dimension, ...] = ()
     stated: Array | None = None
     """An input's estimates in its own unit, untouched by conversion."""
+    whole: Node | None = None
+    """For a fit, the leaf that carries all of its errors, and none of its rows."""
 
 
 @dataclass

@@ -158,16 +158,18 @@ def _polyfit(context: Context, x: Argument, y: Argument, degree: Argument) -> No
     scaled = derive(forward, backward, x.node, y.node, independent, dimension=y.node.dimension, is_series=True)
     dimensions = tuple(y.node.dimension / x.node.dimension**power for power in range(size))
     fit = Fit(scaled, Node(np.zeros((size, 1)), is_series=True), scaling, x.node.dimension, dimensions, s, sample)
-    return _coefficients(context, fit, spread)
+    return _coefficients(context, fit, spread, independent)
 
 
-def _coefficients(context: Context, fit: Fit, spread: Array) -> Node:
+def _coefficients(context: Context, fit: Fit, spread: Array, independent: Node) -> Node:
     """The coefficients in x, and their rows in the budget table."""
     matrix = fit.scaling.to_powers_of_x(fit.scaled.length)
     u = column([fit.s * math.hypot(*row) for row in _times(matrix, spread)])
     name = context.uncertainty.free_name(context.name or context.text)
     part = Part("polyfit", StudentT.name, u, fit.sample.dof)
-    context.uncertainty.quantities[name] = Quantity(name, fit.marker, (part,), dimensions=fit.dimensions)
+    context.uncertainty.quantities[name] = Quantity(
+        name, fit.marker, (part,), dimensions=fit.dimensions, whole=independent
+    )
     node = derive(
         lambda scaled, _marker: _times(matrix, scaled),
         lambda adjoint: [_times(matrix.T, adjoint), adjoint],
