@@ -8,7 +8,8 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from budgets.methods.definition import InstrumentRole, MethodInput
-from budgets.methods.resolving import input_field, role_field
+from budgets.methods.filling import input_field
+from budgets.methods.resolving import role_field
 from budgets.models import Budget
 from instruments.models import Instrument
 from labuncert.pages.forms import DateInput, NumberField

@@ -6,7 +6,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from budgets.methods.definition import Definition, read_definition
+from budgets.methods.definition import Definition
+from budgets.methods.reading import read_definition
 from instruments.models import Certificate
 from labuncert.accounts.models import LaboratoryRecord, Signature, User
 from labuncert.engine import Result
@@ -18,6 +19,9 @@ class Method(LaboratoryRecord):
     """A test definition. Its content is in its versions."""
 
     title = models.TextField()
+    is_one_off = models.BooleanField(
+        default=False, help_text="Written for one test, and approved only with its budget."
+    )
     library_key = models.CharField(max_length=80, blank=True)
     current = models.ForeignKey(
         "MethodVersion", models.PROTECT, null=True, related_name="+", help_text="The latest approved version."
@@ -37,15 +41,17 @@ class MethodVersion(LaboratoryRecord):
     class Status(models.TextChoices):
         DRAFT = "draft", _("Draft")
         APPROVED = "approved", _("Approved")
+        ONE_OFF = "one_off", _("One-off")
 
     method = models.ForeignKey(Method, models.PROTECT, related_name="versions")
     number = models.PositiveIntegerField()
     text = models.TextField()
+    kind = models.TextField(blank=True, help_text="What its results are, for the methods that use them.")
     status = models.CharField(max_length=20, choices=Status, default=Status.DRAFT)
     authors = models.ManyToManyField(User, related_name="+")
     signature = models.OneToOneField(Signature, models.PROTECT, null=True, related_name="+")
 
-    frozen_when = "OLD.status = 'approved'"
+    frozen_when = "OLD.status <> 'draft'"
 
     class Meta:
         ordering = ["-number"]
@@ -86,6 +92,13 @@ class Budget(LaboratoryRecord):
     entries = models.JSONField(default=dict, blank=True, editable=False)
     # The chosen instrument's id, by role.
     instruments = models.JSONField(default=dict, blank=True, editable=False)
+    # The id of the approved budget chosen for each link.
+    links = models.JSONField(default=dict, blank=True, editable=False)
+    confirmed = models.JSONField(default=list, blank=True)
+    # Why the test stands although a check failed, by the check's name.
+    deviations = models.JSONField(default=dict, blank=True)
+    # The ids of the files that readings were taken from.
+    uploads = models.JSONField(default=list, blank=True, editable=False)
     status = models.CharField(max_length=20, choices=Status, default=Status.DRAFT, editable=False)
     revision = models.PositiveIntegerField(default=0, editable=False)
     form_token = models.UUIDField(
@@ -123,6 +136,7 @@ class Evaluation(LaboratoryRecord):
     result_text = models.TextField(blank=True)
     statement = models.TextField(blank=True, help_text="Of the first output, for lists.")
     certificates = models.ManyToManyField(Certificate, related_name="evaluations")
+    sources = models.ManyToManyField("self", symmetrical=False, related_name="dependants")
     job = models.OneToOneField(Job, models.PROTECT, related_name="evaluation")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -139,6 +153,14 @@ class Evaluation(LaboratoryRecord):
     def result(self) -> Result:
         result: Result = json.loads(self.result_text)
         return result
+
+    @property
+    def failed_checks(self) -> list[str]:
+        return [check["name"] for check in (*self.result["checks"], *self.record["checks"]) if not check["passed"]]
+
+    @property
+    def unexplained_failures(self) -> list[str]:
+        return [name for name in self.failed_checks if not self.record["deviations"].get(name)]
 
     @property
     def digest(self) -> str:

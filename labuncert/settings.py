@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "demo",
     "labuncert.accounts",
     "labuncert.audit",
+    "labuncert.files",
     "labuncert.jobs",
     "labuncert.pages",
     "django.contrib.auth",
@@ -77,6 +78,9 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "labuncert.pages.forms.Renderer"
+# A grid of 5,000 rows sends a field for each cell.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 60_000
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10_000_000
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSET_ROOT / "static", ("fonts", FONT_DIR)]
 WHITENOISE_USE_FINDERS = True

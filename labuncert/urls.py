@@ -6,6 +6,7 @@ urlpatterns = [
     path("", home, name="home"),
     path("", include("labuncert.accounts.urls")),
     path("trail/", include("labuncert.audit.urls")),
+    path("files/", include("labuncert.files.urls")),
     path("jobs/", include("labuncert.jobs.urls")),
     path("instruments/", include("instruments.urls")),
     path("", include("budgets.urls")),

@@ -10,8 +10,8 @@ from labuncert.accounts.access import require_role
 from labuncert.accounts.models import Role, User
 from labuncert.accounts.services import next_number
 from labuncert.audit.services import Action, record
+from labuncert.files.services import stored_content
 from labuncert.jobs.services import run_again, start_job
-from labuncert.storage import sha256
 from reports.models import Report
 
 RENDER_TASK = "reports.render"
@@ -45,10 +45,4 @@ def stored_pdf(report: Report) -> bytes:
     """The issued bytes, or a refusal if the stored file is not those."""
     if not report.pdf_digest:
         raise ValidationError(_("The PDF is not ready yet."))
-    try:
-        content = report.pdf_path.read_bytes()
-    except OSError:
-        raise ValidationError(_("The stored PDF is missing. Restore the data folder from a backup.")) from None
-    if sha256(content) != report.pdf_digest:
-        raise ValidationError(_("The stored PDF is not the one that was issued. Restore it from a backup."))
-    return content
+    return stored_content(report.pdf_path, report.pdf_digest)

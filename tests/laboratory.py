@@ -6,6 +6,7 @@ from django.utils import timezone
 from budgets.models import Budget
 from budgets.services import entry, methods, review
 from demo import combustion
+from demo.examples import Examples
 from demo.laboratory import create_demonstration
 from labuncert.accounts import services as accounts
 from labuncert.accounts.models import Role
@@ -16,11 +17,15 @@ PASSWORD = "a long test password"
 ROCK_WOOL = {"m": "0.5093", "m_acid": "0.4946", "dT": "1.345", "Q_wire": "63", "Q_HNO3": "42", "PCS_acid": "26386"}
 
 
-def run_jobs():
+def run_jobs(**which):
     """Do the worker's part, with the real tasks."""
     app.loader.import_default_modules()
-    while job := Job.objects.filter(status=Job.Status.QUEUED).order_by("pk").first():
+    while job := Job.objects.filter(status=Job.Status.QUEUED, **which).order_by("pk").first():
         app.tasks[job.task].run(job.pk)
+
+
+def run_evaluations():
+    run_jobs(task=entry.EVALUATE_TASK)
 
 
 def signed_in(user):
@@ -35,10 +40,13 @@ class Lab:
         self.laboratory = self.demo.laboratory
         self.technician, self.manager, self.auditor, self.administrator = (self.demo.logins[role].user for role in Role)
         self.password = self.demo.manager_password
-        self.instruments = combustion.add_instruments(self.demo)
-        self.version = self.approved(
-            methods.adopt_method("gross-heat-of-combustion", actor=self.technician, laboratory=self.laboratory)
-        )
+        self.examples = Examples(self.demo, run_evaluations)
+        self.instruments = {
+            "balance": self.examples.instrument("BAL-01").pk,
+            "calorimeter": self.examples.instrument("CAL-01").pk,
+        }
+        combustion.add_expired_balance(self.examples)
+        self.version = self.examples.method(combustion.METHOD)
 
     def approved(self, version):
         methods.approve_method(version, actor=self.manager, password=self.password, digest=version.digest)

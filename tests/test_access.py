@@ -7,6 +7,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from instruments.models import Certificate, Instrument, UncertaintyComponent
 from labuncert.audit.models import AuditEntry
+from labuncert.files.services import store_upload
 from tests.laboratory import signed_in
 
 T, Q, AUDITOR, ADMIN = "technician", "manager", "auditor", "administrator"
@@ -23,6 +24,7 @@ RULES = {
     "accounts:new_laboratory": (None, {ADMIN}),
     "accounts:switch_laboratory": ("laboratory", ALL),
     "audit:trail": (None, ALL),
+    "files:download": ("upload", ALL),
     "jobs:progress": ("job", ALL),
     "instruments:list": (None, ALL),
     "instruments:new": (None, {T, Q}),
@@ -73,6 +75,7 @@ def addresses(lab):
     records = {
         "person": lab.person("colleague", "technician"),
         "laboratory": lab.laboratory,
+        "upload": store_upload("a.csv", b"m\n1\n", actor=lab.technician, laboratory=lab.laboratory),
         "job": budget.evaluation.job,
         "instrument": Instrument.objects.first(),
         "component": UncertaintyComponent.objects.first(),

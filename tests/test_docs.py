@@ -6,7 +6,8 @@ import pytest
 from labuncert.engine import evaluate
 from labuncert.engine.functions import FUNCTIONS
 
-MANUAL = (Path(__file__).parent.parent / "docs/budget-file.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parent.parent / "docs"
+MANUAL = (DOCS / "budget-file.md").read_text(encoding="utf-8")
 
 
 def test_the_manuals_budget_file_evaluates():
@@ -15,4 +16,4 @@ def test_the_manuals_budget_file_evaluates():
 
 
 def test_the_manual_names_every_function():
-    assert FUNCTIONS.keys() <= set(re.findall(r"\w+", MANUAL))
+    assert FUNCTIONS.keys() <= set(re.findall(r"\w+", (DOCS / "functions.md").read_text(encoding="utf-8")))

@@ -1,17 +1,10 @@
 """A method's definition: a budget file whose inputs may be blanks. docs/methods.md describes it."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
-from labuncert.engine import BudgetError
-from labuncert.engine.budget import INPUT_KEYS, TOP_LEVEL_KEYS
-from labuncert.engine.errors import _, did_you_mean, located, quoted
-from labuncert.engine.fields import Table
-from labuncert.engine.files import read_content
-
-METHOD_KEYS = ("about", "roles")
-BLANK_KEYS = ("enter", "default", "optional", "above", "help", "example", "certified", "role")
+Typed = str | list[str]
+"""What was entered for an input: the text of a decimal, or a column of them."""
 
 
 @dataclass(frozen=True)
@@ -24,106 +17,89 @@ class InstrumentRole:
 
 
 @dataclass(frozen=True)
+class Link:
+    """A place in the method that the technician fills with an approved budget."""
+
+    name: str
+    label: str
+    kind: str
+    required_with: str
+    """An optional input. If set, the link is needed only when that input is entered."""
+    same_instrument: str
+    valid_days: int | None
+
+
+@dataclass(frozen=True)
 class MethodInput:
     name: str
     label: str
     unit: str
     help: str
-    entered: bool
-    default: str
+    enter: str
+    """value, readings or values; empty if the technician does not type it."""
+    table: str
+    default: Typed
+    example: Typed
     optional: bool
     """Left empty, it is exactly zero."""
-    above: float | None
-    example: float | None
+    bounds: dict[str, float]
     role: str
     certified: str
     """The name of the value to take from the certificate of the role's instrument."""
+    link: str
+    linked_output: str
     stated: dict[str, Any]
     """The keys that go into the budget file as they are."""
 
 
 @dataclass(frozen=True)
+class Grid:
+    """Series that are entered side by side, with equal lengths."""
+
+    name: str
+    label: str
+    least: int
+    most: int
+    columns: tuple[MethodInput, ...]
+
+
+@dataclass(frozen=True)
+class Example:
+    item: str
+    note: str
+    illustrative: bool
+    instruments: dict[str, str]
+    """The code of a library instrument, by role."""
+    links: dict[str, str]
+    """The key of the library method whose example fills each link."""
+
+
+@dataclass(frozen=True)
 class Definition:
     title: str
+    kind: str
+    family: str
     standard: str
     description: str
     source: str
     departures: tuple[str, ...]
     equations: tuple[str, ...]
+    confirmations: tuple[str, ...]
     roles: dict[str, InstrumentRole]
+    links: dict[str, Link]
     inputs: dict[str, MethodInput]
+    grids: dict[str, Grid]
+    against: dict[str, str]
+    """For a series that is reported, the series whose values head its rows."""
+    charts: tuple[dict[str, Any], ...]
+    example: Example
     stated: dict[str, Any]
+    """The budget file, still without its inputs' blanks filled."""
 
     @property
     def entered_inputs(self) -> list[MethodInput]:
-        return [entry for entry in self.inputs.values() if entry.entered]
+        return [entry for entry in self.inputs.values() if entry.enter]
 
-
-@lru_cache(maxsize=256)
-def read_definition(text: str) -> Definition:
-    """Read the blanks. The engine checks all the rest once they are filled."""
-    data = read_content(text)
-    with located(_("Method")):
-        top = Table(data, (*TOP_LEVEL_KEYS, *METHOD_KEYS))
-        about = Table(top.raw("about", {}), ("standard", "description", "source", "departures"))
-        if not top.text("title").strip():
-            raise BudgetError(_("give it a title."))
-    roles = {name: _role(name, entry) for name, entry in top.named("roles")}
-    return Definition(
-        title=top.text("title").strip(),
-        standard=about.text("standard"),
-        description=about.text("description"),
-        source=about.text("source"),
-        departures=tuple(map(str, about.entries("departures"))),
-        equations=tuple(map(str, top.entries("equations"))),
-        roles=roles,
-        inputs={name: _input(name, entry, roles) for name, entry in top.named("inputs")},
-        stated={key: value for key, value in data.items() if key not in METHOD_KEYS},
-    )
-
-
-def _role(name: str, entry: object) -> InstrumentRole:
-    with located(_("Role {name}", name=quoted(name))):
-        if not name.isidentifier():
-            raise BudgetError(_("a name holds letters, digits and underscores."))
-        table = Table(entry, ("label", "kind"))
-        return InstrumentRole(name, table.text("label", name), table.text("kind", name).lower())
-
-
-def _input(name: str, entry: Any, roles: dict[str, InstrumentRole]) -> MethodInput:
-    with located(_("Input {name}", name=quoted(name))):
-        table = Table(entry, (*INPUT_KEYS, *BLANK_KEYS))
-        source = table.exactly_one("enter", "certified", "value", "readings", "values")
-        table.choice("enter", ("value",), "value")
-        role = table.text("role")
-        if role and role not in roles:
-            raise BudgetError(_("unknown role {name}.", name=quoted(role)) + did_you_mean(role, roles))
-        if source == "certified" and not role:
-            raise BudgetError(_("a certified value needs the role whose certificate gives it."))
-        default = table.number("default") if "default" in table else None
-        example = table.number("example") if "example" in table else default
-        if source in ("enter", "certified") and example is None:
-            raise BudgetError(_("give an example value, on which the method can be tried."))
-        return MethodInput(
-            name=name,
-            label=table.text("label"),
-            unit=table.text("unit"),
-            help=table.text("help"),
-            entered=source == "enter",
-            default=str(table.raw("default", "")),
-            optional=table.flag("optional"),
-            above=table.number("above") if "above" in table else None,
-            example=example,
-            role=role,
-            certified=table.text("certified"),
-            stated={key: value for key, value in entry.items() if key not in BLANK_KEYS},
-        )
-
-
-def example_budget(definition: Definition) -> dict[str, Any]:
-    """The method on its example values, with no instruments."""
-    inputs = {
-        name: entry.stated | ({"value": entry.example} if entry.entered or entry.certified else {})
-        for name, entry in definition.inputs.items()
-    }
-    return definition.stated | {"inputs": inputs}
+    @property
+    def example_entries(self) -> dict[str, Typed]:
+        return {entry.name: entry.example for entry in self.entered_inputs if entry.example}

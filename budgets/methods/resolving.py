@@ -1,62 +1,85 @@
-"""Method + readings + certificates → one budget file."""
+"""Method + readings + certificates + approved results → one budget file."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from budgets.methods.definition import Definition, InstrumentRole, MethodInput
+from budgets.methods.definition import InstrumentRole, Link, MethodInput
+from budgets.methods.filling import filled_inputs, left_out
+from budgets.models import Budget, Evaluation
 from instruments.models import Certificate, Instrument
 from labuncert.accounts.models import Laboratory
 from labuncert.engine.units import parse_unit
-
-
-def input_field(name: str) -> str:
-    return f"input-{name}"
 
 
 def role_field(name: str) -> str:
     return f"role-{name}"
 
 
-@dataclass(frozen=True)
+def link_field(name: str) -> str:
+    return f"link-{name}"
+
+
+@dataclass
 class Resolved:
     budget_file: dict[str, Any]
-    certificates: dict[str, Certificate]
+    certificates: dict[str, Certificate] = field(default_factory=dict)
     """By role."""
+    linked: dict[str, Budget] = field(default_factory=dict)
+    """By link."""
 
 
-def resolve(
-    definition: Definition,
-    laboratory: Laboratory,
-    tested_on: date,
-    entries: Mapping[str, str],
-    instruments: Mapping[str, int],
-) -> Resolved:
+def linkable_budgets(link: Link, laboratory: Laboratory) -> QuerySet[Budget]:
+    approved = Budget.objects.filter(laboratory=laboratory, status=Budget.Status.APPROVED)
+    return approved.filter(method_version__kind=link.kind) if link.kind else approved
+
+
+def resolve(budget: Budget) -> Resolved:
     """Raises ValidationError with every fault, each under the name of its form field."""
-    errors: dict[str, ValidationError] = {}
-    candidates = Instrument.objects.filter(laboratory=laboratory).prefetch_related("certificates", "components")
-    chosen = candidates.in_bulk(instruments.values())
-    certificates = {}
+    definition = budget.method_version.definition
+    inputs, faults = filled_inputs(definition, budget.entries)
+    instruments = dict(definition.stated.get("instruments", {}))
+    resolved = Resolved(definition.stated | {"inputs": inputs, "instruments": instruments, "sources": {}})
+
+    @contextmanager
+    def blaming(form_field: str) -> Iterator[None]:
+        try:
+            yield
+        except ValidationError as error:
+            faults.setdefault(form_field, error.messages)
+
+    candidates = Instrument.objects.filter(laboratory=budget.laboratory).prefetch_related("certificates", "components")
+    chosen = candidates.in_bulk(budget.instruments.values())
     for name, role in definition.roles.items():
-        try:
-            certificates[name] = _certificate(role, chosen.get(instruments.get(name)), tested_on)
-        except ValidationError as error:
-            errors[role_field(name)] = error
-    inputs: dict[str, Any] = {}
-    used = dict(definition.stated.get("instruments", {}))
-    for name, entry in definition.inputs.items():
-        try:
-            inputs[name] = _filled(entry, entries.get(name, ""), certificates.get(entry.role), used)
-        except ValidationError as error:
-            errors.setdefault(role_field(entry.role) if error.code == "instrument" else input_field(name), error)
-    if errors:
-        raise ValidationError(errors)
-    return Resolved(definition.stated | {"inputs": inputs, "instruments": used}, certificates)
+        with blaming(role_field(name)):
+            resolved.certificates[name] = _certificate(role, chosen.get(budget.instruments.get(name)), budget.tested_on)
+    for name, link in definition.links.items():
+        if not link.required_with or budget.entries.get(link.required_with):
+            with blaming(link_field(name)):
+                resolved.linked[name] = _linked_budget(link, budget)
+    for name, filled in inputs.items():
+        entry = definition.inputs[name]
+        certificate, source = resolved.certificates.get(entry.role), resolved.linked.get(entry.link)
+        with blaming(link_field(entry.link) if entry.link else role_field(entry.role)):
+            if source and source.evaluation:
+                filled["from"] = _use_result(entry, source.evaluation, entry.linked_output, resolved)
+            elif entry.link:
+                filled |= left_out(entry)
+            elif certificate and entry.certified:
+                filled |= _use_certified(entry, certificate, instruments)
+            elif certificate and (budget.entries.get(name) or not entry.enter):
+                filled["instrument"] = _use_instrument(entry, certificate, instruments)
+    if faults:
+        raise ValidationError(faults)
+    return resolved
 
 
 def _certificate(role: InstrumentRole, instrument: Instrument | None, day: date) -> Certificate:
@@ -76,39 +99,53 @@ def _certificate(role: InstrumentRole, instrument: Instrument | None, day: date)
     return certificate
 
 
-def _filled(entry: MethodInput, typed: str, certificate: Certificate | None, used: dict[str, Any]) -> dict[str, Any]:
-    filled = dict(entry.stated)
-    if entry.entered:
-        if not typed and entry.optional:
-            return {"value": 0, "unit": entry.unit, "label": entry.label}
-        if not typed:
-            raise ValidationError(_("Enter this value."))
-        if entry.above is not None and float(typed) <= entry.above:
-            raise ValidationError(_("This must be above %(limit)g.") % {"limit": entry.above})
-        filled["value"] = float(typed)
-    if certificate and entry.certified:
-        filled |= _certified(entry, certificate)
-    elif certificate:
-        filled["instrument"] = _use_instrument(entry, certificate, used)
-    return filled
+def _linked_budget(link: Link, budget: Budget) -> Budget:
+    source = linkable_budgets(link, budget.laboratory).filter(pk=budget.links.get(link.name)).first()
+    if source is None:
+        raise ValidationError(_("Choose the approved budget that gives this."))
+    if source.tested_on > budget.tested_on:
+        names = {"number": source.number, "day": date_format(source.tested_on)}
+        raise ValidationError(_("%(number)s was measured on %(day)s, after this test.") % names)
+    instrument = budget.instruments.get(link.same_instrument)
+    if instrument and instrument not in source.instruments.values():
+        raise ValidationError(
+            _("%(number)s was not measured with the instrument chosen here.") % {"number": source.number}
+        )
+    return source
 
 
-def _certified(entry: MethodInput, certificate: Certificate) -> dict[str, Any]:
+def _use_result(entry: MethodInput, evaluation: Evaluation, output: str, resolved: Resolved) -> str:
+    """Put the source's whole budget file into this one, so that nothing about its errors is lost."""
+    source, number = json.loads(evaluation.budget_file), evaluation.budget.number
+    stated = source["outputs"].get(output)
+    if stated is None or not parse_unit(stated.get("unit", "")).converts_to(parse_unit(entry.unit)):
+        names = {"number": number, "output": output, "unit": entry.unit or "1"}
+        raise ValidationError(_("%(number)s has no result %(output)s that converts to %(unit)s.") % names)
+    sources = resolved.budget_file["sources"]
+    sources |= source.get("sources", {})
+    sources[number] = {
+        key: value for key, value in source.items() if key not in ("sources", "monte_carlo", "stages", "checks")
+    }
+    return f"{number}.{output}"
+
+
+def _use_certified(entry: MethodInput, certificate: Certificate, used: dict[str, Any]) -> dict[str, Any]:
     names = {"number": certificate.number, "quantity": entry.certified, "unit": entry.unit or "1"}
     stated = certificate.certified_input(entry.certified)
     if stated is None:
-        raise ValidationError(
-            _("Certificate %(number)s has no certified value named “%(quantity)s”.") % names, "instrument"
-        )
+        raise ValidationError(_("Certificate %(number)s has no certified value named “%(quantity)s”.") % names)
     own, wanted = parse_unit(stated["unit"]), parse_unit(entry.unit)
     if not own.converts_to(wanted):
         raise ValidationError(
-            _("The “%(quantity)s” of certificate %(number)s cannot be converted to %(unit)s.") % names, "instrument"
+            _("The “%(quantity)s” of certificate %(number)s cannot be converted to %(unit)s.") % names
         )
-    # In the method's unit, which its own components and formulas assume.
-    factor = own.size / wanted.size
-    components = [component | {"expanded": component["expanded"] * factor} for component in stated["components"]]
-    return {"value": stated["value"] * factor, "components": [*components, *entry.stated.get("components", [])]}
+    # As an instrument's shared error, it is one error in every budget of a chain that uses this value.
+    key = f"{certificate.instrument.code}: {entry.certified.casefold()}"
+    used[key] = {
+        "unit": stated["unit"],
+        "components": [component | {"shared": True} for component in stated["components"]],
+    }
+    return {"value": stated["value"] * (own.size / wanted.size), "instrument": key}
 
 
 def _use_instrument(entry: MethodInput, certificate: Certificate, used: dict[str, Any]) -> str:
@@ -121,14 +158,12 @@ def _use_instrument(entry: MethodInput, certificate: Certificate, used: dict[str
         "wanted": entry.unit or "1",
     }
     if parse_unit(instrument.unit).dimension != parse_unit(entry.unit).dimension:
-        raise ValidationError(_("%(code)s reads in %(unit)s, but “%(name)s” is in %(wanted)s.") % names, "instrument")
+        raise ValidationError(_("%(code)s reads in %(unit)s, but “%(name)s” is in %(wanted)s.") % names)
     components = [
         *certificate.reading_components(),
         *(each.as_budget_component() for each in instrument.components.all()),
     ]
     if not components and not entry.stated.get("components"):
-        raise ValidationError(
-            _("Neither %(code)s nor its certificate gives any uncertainty for “%(name)s”.") % names, "instrument"
-        )
+        raise ValidationError(_("Neither %(code)s nor its certificate gives any uncertainty for “%(name)s”.") % names)
     used[instrument.code] = {"label": instrument.name, "unit": instrument.unit, "components": components}
     return instrument.code

@@ -1,9 +1,6 @@
 """Entering a test, and freezing it for evaluation."""
 
-import json
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -11,85 +8,33 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from budgets.methods.resolving import Resolved, input_field, resolve
+from budgets.methods.filling import input_field
+from budgets.methods.resolving import Resolved, resolve
 from budgets.models import Budget, Evaluation
+from budgets.services.freezing import Frozen, freeze
 from instruments.models import Instrument
 from labuncert.accounts.access import locked, require_role
 from labuncert.accounts.models import Role, User
 from labuncert.accounts.services import next_number
 from labuncert.audit.services import Action, record, snapshot
 from labuncert.engine import BudgetError, Result, evaluate
+from labuncert.files.models import Upload
 from labuncert.jobs.services import run_again, start_job
 
 EVALUATE_TASK = "budgets.evaluate"
 
 
-@dataclass(frozen=True)
-class Frozen:
-    """A budget as its evaluation stores it."""
-
-    budget_file: str
-    record_text: str
-    resolved: Resolved
-
-    def matches(self, evaluation: Evaluation) -> bool:
-        return (self.budget_file, self.record_text) == (evaluation.budget_file, evaluation.record_text)
-
-
-def _resolved(budget: Budget) -> Resolved:
-    definition = budget.method_version.definition
-    return resolve(definition, budget.laboratory, budget.tested_on, budget.entries, budget.instruments)
-
-
-def preview(budget: Budget) -> Result:
-    """The GUM result of a budget that need not be saved."""
+def preview(budget: Budget) -> tuple[Resolved, Result]:
+    """The GUM result of a budget that need not be saved, without the stages' tables."""
     if budget.tested_on > timezone.localdate():
         raise ValidationError({"tested_on": _("This date is in the future.")})
+    resolved = resolve(budget)
     try:
-        return evaluate(_resolved(budget).budget_file, monte_carlo=False)
+        return resolved, evaluate(resolved.budget_file | {"stages": None}, monte_carlo=False)
     except BudgetError as error:
-        named = re.match(r'Input "(\w+)"', str(error))
-        raise ValidationError({input_field(named[1] if named else ""): str(error)}) from None
-
-
-def freeze(budget: Budget) -> Frozen:
-    resolved, version = _resolved(budget), budget.method_version
-    definition = version.definition
-    described = {
-        "method": {
-            "title": definition.title,
-            "standard": definition.standard,
-            "version": version.number,
-            "digest": version.digest,
-        },
-        **{
-            field: str(getattr(budget, field))
-            for field in ("item", "item_reference", "customer", "tested_on", "remarks")
-        },
-        "entries": [
-            {"name": entry.name, "label": entry.label, "unit": entry.unit, "value": budget.entries.get(entry.name, "")}
-            for entry in definition.entered_inputs
-        ],
-        "instruments": [
-            {
-                "role": definition.roles[role].label,
-                "certificate_id": certificate.pk,
-                **{
-                    field: getattr(certificate.instrument, field)
-                    for field in ("code", "name", "maker", "model", "serial_number")
-                },
-                **{
-                    field: str(getattr(certificate, field))
-                    for field in ("number", "issuer", "calibrated_on", "valid_until")
-                },
-            }
-            for role, certificate in resolved.certificates.items()
-        ],
-    }
-    file_text, record_text = (
-        json.dumps(data, ensure_ascii=False, indent=1) for data in (resolved.budget_file, described)
-    )
-    return Frozen(file_text, record_text, resolved)
+        raise ValidationError(
+            {input_field(str(error.keys[1]) if error.keys[:1] == ("inputs",) else ""): str(error)}
+        ) from None
 
 
 def require_editable(budget: Budget) -> None:
@@ -117,12 +62,24 @@ def save_budget(
                 transaction.set_rollback(True)
         if twin:
             budget, is_new = twin, False
+        elif (
+            budget.method_version.method.is_one_off
+            and budget.method_version.method.versions.filter(budgets__isnull=False).exists()
+        ):
+            raise ValidationError(
+                _("A one-off model serves one test. To use it again, export it and make it a method.")
+            )
         elif budget.method_version.method.current != budget.method_version:
             raise ValidationError(_("This version of the method is not the approved one. Start the test again."))
     if not is_new:
         budget = locked(budget)
         require_editable(budget)
     before = {} if is_new else _described(budget)
+    # A deviation explains one set of readings, and must not excuse another.
+    if any(
+        changes[name] != getattr(budget, name) for name in ("entries", "links", "method_version") if name in changes
+    ):
+        budget.deviations = {}
     for name, value in changes.items():
         setattr(budget, name, value)
     budget.clean_fields()
@@ -141,6 +98,8 @@ def save_budget(
     budget.revision += 1
     budget.save()
     budget.contributors.add(actor)
+    if budget.method_version.method.is_one_off:
+        budget.contributors.add(*budget.method_version.authors.all())
     _queue_evaluation(budget, frozen)
     record(
         budget,
@@ -156,7 +115,21 @@ def save_budget(
 def _described(budget: Budget) -> dict[str, str]:
     instruments = Instrument.objects.in_bulk(budget.instruments.values())
     chosen = {f"instrument: {role}": instruments[pk].code for role, pk in budget.instruments.items()}
-    return snapshot(budget) | chosen | {f"reading: {name}": typed for name, typed in budget.entries.items()}
+    linked = Budget.objects.in_bulk(budget.links.values())
+    files = ", ".join(
+        Upload.objects.filter(laboratory=budget.laboratory, pk__in=budget.uploads).values_list("name", flat=True)
+    )
+    return {
+        **snapshot(budget),
+        **chosen,
+        **{f"link: {name}": linked[pk].number for name, pk in budget.links.items()},
+        **{
+            f"reading: {name}": typed if isinstance(typed, str) else "; ".join(typed)
+            for name, typed in budget.entries.items()
+        },
+        "method": str(budget.method_version),
+        "files": files,
+    }
 
 
 def _queue_evaluation(budget: Budget, frozen: Frozen) -> None:
@@ -168,6 +141,7 @@ def _queue_evaluation(budget: Budget, frozen: Frozen) -> None:
         job=start_job(EVALUATE_TASK, budget.laboratory),
     )
     budget.evaluation.certificates.set(frozen.resolved.certificates.values())
+    budget.evaluation.sources.set(source.evaluation for source in frozen.resolved.linked.values() if source.evaluation)
     budget.save()
 
 
@@ -185,11 +159,8 @@ def evaluate_again(budget: Budget, *, actor: User) -> None:
     record(budget, Action.RUN_AGAIN, actor=actor)
 
 
-def why_outdated(budget: Budget) -> str:
-    """Why the evaluation no longer follows from the instruments and certificates as they are now, if so."""
-    try:
-        if budget.evaluation and freeze(budget).matches(budget.evaluation):
-            return ""
-    except ValidationError as refusal:
-        return " ".join(refusal.messages)
-    return _("An instrument or certificate has changed since this evaluation.")
+@transaction.atomic
+def record_deviations(budget: Budget, *, actor: User, reasons: Mapping[str, str], revision: int | None) -> Budget:
+    """Say why the test stands although these checks failed. The report prints it."""
+    stated = {name: reason.strip() for name, reason in reasons.items() if reason.strip()}
+    return save_budget(budget, actor=actor, changes={"deviations": stated}, revision=revision)

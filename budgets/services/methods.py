@@ -1,17 +1,18 @@
-from difflib import SequenceMatcher
-
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from budgets.library import library
-from budgets.methods.definition import Definition, example_budget, read_definition
+from budgets.methods.comparing import differences
+from budgets.methods.definition import Definition
+from budgets.methods.reading import read_definition
+from budgets.methods.trial import try_method
 from budgets.models import Method, MethodVersion
 from labuncert.accounts.access import locked, require_role
 from labuncert.accounts.models import Laboratory, Role, User
 from labuncert.accounts.services import sign
 from labuncert.audit.services import Action, record
-from labuncert.engine import BudgetError, evaluate
+from labuncert.engine import BudgetError
 
 AUTHORS = (Role.TECHNICIAN, Role.QUALITY_MANAGER)
 
@@ -19,16 +20,20 @@ AUTHORS = (Role.TECHNICIAN, Role.QUALITY_MANAGER)
 def _checked(text: str) -> Definition:
     try:
         definition = read_definition(text)
-        evaluate(example_budget(definition), monte_carlo=False)
+        try_method(definition)
     except BudgetError as error:
         raise ValidationError({"text": str(error)}) from None
     return definition
 
 
 @transaction.atomic
-def create_method(*, actor: User, laboratory: Laboratory, text: str, library_key: str = "") -> MethodVersion:
+def create_method(
+    *, actor: User, laboratory: Laboratory, text: str, library_key: str = "", one_off: bool = False
+) -> MethodVersion:
     require_role(actor, laboratory, *AUTHORS)
-    method = Method.objects.create(laboratory=laboratory, title=_checked(text).title, library_key=library_key)
+    method = Method.objects.create(
+        laboratory=laboratory, title=_checked(text).title, library_key=library_key, is_one_off=one_off
+    )
     return save_draft(method, actor=actor, text=text)
 
 
@@ -43,39 +48,31 @@ def save_draft(method: Method, *, actor: User, text: str, based_on: str = "", re
     """Change the draft version, or start the next one. `based_on` is the digest of the text that was edited."""
     require_role(actor, method.laboratory, *AUTHORS)
     method, text = locked(method), text.replace("\r\n", "\n")
-    title, latest = _checked(text).title, method.versions.first()
-    if latest and latest.text.strip() == text.strip():
+    definition, latest = _checked(text), method.versions.first()
+    changes = differences(latest.text, text) if latest else []
+    if latest and not changes:
         return latest
     if latest and based_on and based_on != latest.digest:
         raise ValidationError(
             _("Someone changed this method while you were editing it. Open it again to see their change.")
         )
-    before, after = _changed_lines(latest.text, text) if latest else ({}, {})
+    before, after = ({change.place: getattr(change, side) for change in changes} for side in ("old", "new"))
     if latest and latest.status == MethodVersion.Status.DRAFT:
         version, action = latest, Action.CHANGED
     else:
         version = MethodVersion(laboratory=method.laboratory, method=method, number=latest.number + 1 if latest else 1)
         action = Action.CREATED
-    version.text = text
+    version.text, version.kind = text, definition.kind
+    if method.is_one_off:
+        version.status = MethodVersion.Status.ONE_OFF
     version.save()
-    version.authors.add(actor)
+    version.authors.add(actor, *(latest.authors.all() if latest and method.is_one_off else ()))
+    if method.is_one_off:
+        Method.objects.filter(pk=method.pk).update(title=definition.title, current=version)
     if method.current is None:
-        Method.objects.filter(pk=method.pk).update(title=title)
+        Method.objects.filter(pk=method.pk).update(title=definition.title)
     record(version, action, actor=actor, before=before, after=after, reason=reason)
     return version
-
-
-def _changed_lines(old: str, new: str) -> tuple[dict[str, str], dict[str, str]]:
-    old_lines, new_lines = old.splitlines(), new.splitlines()
-    before, after = {}, {}
-    for tag, old_start, old_stop, new_start, new_stop in SequenceMatcher(None, old_lines, new_lines).get_opcodes():
-        if tag != "equal":
-            place = f"line {old_start + 1}"
-            before[place], after[place] = (
-                "\n".join(old_lines[old_start:old_stop]),
-                "\n".join(new_lines[new_start:new_stop]),
-            )
-    return before, after
 
 
 @transaction.atomic

@@ -5,7 +5,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from budgets.models import Budget, Evaluation, Review
-from budgets.services.entry import require_editable, why_outdated
+from budgets.services.entry import require_editable
+from budgets.services.freezing import why_outdated
 from budgets.signals import budget_approved
 from labuncert.accounts.access import locked, require_role
 from labuncert.accounts.models import Role, User
@@ -46,7 +47,10 @@ def submit_budget(budget: Budget, *, actor: User, digest: str) -> None:
     require_role(actor, budget.laboratory, Role.TECHNICIAN)
     budget = locked(budget)
     require_editable(budget)
-    _current_evaluation(budget, digest)
+    if failures := _current_evaluation(budget, digest).unexplained_failures:
+        raise ValidationError(
+            _("A check failed: %(names)s. Repeat the test, or record a deviation.") % {"names": "; ".join(failures)}
+        )
     budget.contributors.add(actor)
     _move(budget, Budget.Status.SUBMITTED, Action.SUBMITTED, actor)
 

@@ -73,7 +73,7 @@ def _try(form: BudgetForm) -> dict[str, object]:
         return {}
     trial = Budget(laboratory=form.budget.laboratory, method_version=form.budget.method_version, **form.changes())
     with errors_on(form):
-        result = entry.preview(trial)
+        _resolved, result = entry.preview(trial)
         # An optional reading that cannot be read must not pass for an empty one.
         if not any(bound.errors for bound in form.input_fields):
             return {"shown": present(result)}

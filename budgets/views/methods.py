@@ -6,7 +6,7 @@ from django.views.decorators.http import require_POST
 
 from budgets.forms import MethodTextForm
 from budgets.library import library
-from budgets.methods.definition import read_definition
+from budgets.methods.reading import read_definition
 from budgets.models import Method, MethodVersion
 from budgets.services import methods
 from labuncert.accounts.access import MemberRequest, get_visible, require_role

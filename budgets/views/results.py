@@ -13,7 +13,7 @@ from budgets.forms import ReturnForm
 from budgets.models import Budget, Evaluation
 from budgets.presenting import present_evaluation
 from budgets.services import review
-from budgets.services.entry import why_outdated
+from budgets.services.freezing import why_outdated
 from labuncert.accounts.access import MemberRequest, get_visible, require_role
 from labuncert.accounts.forms import SignatureForm
 from labuncert.accounts.models import Laboratory, Role

@@ -4,6 +4,7 @@ import codecs
 import json
 import re
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -34,18 +35,20 @@ def read_file(path: Path) -> dict[str, Any]:
     return read_content(content)
 
 
-def read_content(content: bytes | str) -> dict[str, Any]:
+def read_content(content: bytes | str, parse_float: Callable[[str], float] = float) -> dict[str, Any]:
     """Read a budget file's content. One that opens with a brace is JSON, any other TOML."""
     if len(content) > limits.FILE_BYTES:
         raise BudgetError(_("The file is too large; the limit is {limit} bytes.", limit=f"{limits.FILE_BYTES:,}"))
-    text = _decode(content) if isinstance(content, bytes) else content
+    text = decode(content) if isinstance(content, bytes) else content
     text = text.removeprefix("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise BudgetError(_("The file is empty. A budget file starts with format = 1."))
     _refuse_decimal_comma_lists(text)
     try:
         data: dict[str, Any] = (
-            json.loads(text, object_pairs_hook=_without_repeats) if text.lstrip().startswith("{") else _toml(text)
+            json.loads(text, object_pairs_hook=_without_repeats, parse_float=parse_float)
+            if text.lstrip().startswith("{")
+            else _toml(text, parse_float)
         )
     except RecursionError:
         raise BudgetError(_("The file's lists or tables are nested too deeply.")) from None
@@ -56,14 +59,14 @@ def read_content(content: bytes | str) -> dict[str, Any]:
     return data
 
 
-def _toml(text: str) -> dict[str, Any]:
+def _toml(text: str, parse_float: Callable[[str], float]) -> dict[str, Any]:
     # The parser's time grows with the square of a dotted key's depth.
     if re.search(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){200}""", text):
         raise RecursionError
-    return tomllib.loads(text)
+    return tomllib.loads(text, parse_float=parse_float)
 
 
-def _decode(content: bytes) -> str:
+def decode(content: bytes) -> str:
     if content.startswith((b"PK\x03\x04", b"%PDF", b"\xd0\xcf\x11\xe0")):
         raise BudgetError(_("This is a workbook, an archive or a PDF. A budget file is text, in TOML or JSON."))
     encodings = [name for mark, name in _MARKS if content.startswith(mark)][:1]

@@ -13,7 +13,7 @@ def test_an_edit_makes_a_draft_and_old_budgets_keep_their_version(lab):
         lab.version.method, actor=lab.technician, text=lab.version.text.replace("u = 0.015", "u = 0.010")
     )
     assert (draft.number, draft.status) == (2, "draft")
-    assert "u = 0.010" in str(history_of(draft).get().after)
+    assert history_of(draft).get().after == {"inputs › dT › components › repeatability › u": "0.01"}
     assert signed_in(lab.technician).get(reverse("budgets:new", args=[draft.pk])).status_code == 404
     new = lab.draft(version=lab.approved(draft))
     assert new.evaluation.result["outputs"]["PCS"]["u"] < old.evaluation.result["outputs"]["PCS"]["u"]
@@ -24,7 +24,7 @@ def test_an_edit_makes_a_draft_and_old_budgets_keep_their_version(lab):
 
 
 def test_an_author_does_not_approve_their_own_method(lab):
-    draft = methods.save_draft(lab.version.method, actor=lab.manager, text=lab.version.text + "# note\n")
+    draft = methods.save_draft(lab.version.method, actor=lab.manager, text=lab.version.text.replace("u = 7", "u = 8"))
     with pytest.raises(PermissionDenied):
         lab.approved(draft)
 

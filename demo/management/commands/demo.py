@@ -4,7 +4,9 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 
+from budgets.library import library
 from demo import combustion
+from demo.examples import Examples
 from demo.laboratory import Demonstration, DemonstrationError, create_demonstration, reopen_demonstration, wait_for_jobs
 from labuncert import system_packages
 from labuncert.accounts.models import Laboratory
@@ -56,7 +58,10 @@ class Command(BaseCommand):
             return reopen_demonstration(laboratory)
         self.stdout.write("Filling the demonstration laboratory…")
         demo = create_demonstration()
-        combustion.fill(demo)
+        examples = Examples(demo, wait_for_jobs)
+        combustion.fill(demo, examples)
+        for key in library():
+            examples.approved(key)
         wait_for_jobs()
         if unfinished := Report.objects.filter(pdf_digest="").first():
             raise DemonstrationError(unfinished.job.error)

@@ -1,0 +1,90 @@
+"""Typed readings into a method's blanks."""
+
+import operator
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from budgets.methods.definition import Definition, Grid, MethodInput, Typed
+
+_MOST_MESSAGES = 3
+
+
+def input_field(name: str) -> str:
+    return f"input-{name}"
+
+
+def filled_inputs(definition: Definition, entries: Mapping[str, Typed]) -> tuple[dict[str, Any], dict[str, list[str]]]:
+    """The inputs of the budget file, still without instruments and links, and the faults by form field."""
+    rows = {
+        name: max(len(entries.get(column.name) or ()) for column in grid.columns)
+        for name, grid in definition.grids.items()
+    }
+    inputs, faults = {}, {}
+    for name, entry in definition.inputs.items():
+        typed = entries.get(name) or ""
+        if entry.enter and (
+            found := _faults(entry, typed, definition.grids.get(entry.table), rows.get(entry.table, 0))
+        ):
+            faults[input_field(name)] = found[:_MOST_MESSAGES]
+        else:
+            inputs[name] = _filled(entry, typed, rows.get(entry.table, 0))
+    return inputs, faults
+
+
+def left_out(entry: MethodInput, rows: int = 0) -> dict[str, Any]:
+    """An optional input that the test did not use."""
+    number = {"values": [0] * rows} if entry.enter == "values" and rows else {"value": 0}
+    return {"label": entry.label, "unit": entry.unit, **number}
+
+
+def _filled(entry: MethodInput, typed: Typed, rows: int) -> dict[str, Any]:
+    if entry.enter and not typed:
+        return left_out(entry, rows)
+    if entry.enter:
+        return entry.stated | {entry.enter: numbers(typed)}
+    if entry.table:
+        return {key: value for key, value in entry.stated.items() if key != "value"} | {
+            "values": [entry.stated["value"]] * rows
+        }
+    return dict(entry.stated)
+
+
+def numbers(typed: Typed) -> float | list[float]:
+    return [float(text) for text in typed] if isinstance(typed, list) else float(typed)
+
+
+def _faults(entry: MethodInput, typed: Typed, grid: Grid | None, rows: int) -> list[str]:
+    if not typed:
+        return [] if entry.optional else [_("Enter this column.") if grid else _("Enter this value.")]
+    if grid is None or isinstance(typed, str):
+        return _out_of_bounds(entry, str(typed))
+    column = {"column": entry.label or entry.name}
+    faults = [
+        _("Row %(row)d, %(column)s: %(fault)s") % {"row": row, "fault": fault, **column}
+        for row, text in enumerate([*typed, *[""] * (rows - len(typed))], start=1)
+        for fault in (
+            _out_of_bounds(entry, text) if text else [_("this cell is empty. Fill it, or clear the whole row.")]
+        )
+    ]
+    if not grid.least <= rows <= grid.most and entry is next(
+        each for each in grid.columns if not each.optional or each is entry
+    ):
+        counts = {"table": grid.label, "least": grid.least, "most": grid.most, "rows": rows}
+        if rows < grid.least:
+            faults.append(_("%(table)s: enter at least %(least)d rows, not %(rows)d.") % counts)
+        else:
+            faults.append(_("%(table)s: enter at most %(most)d rows, not %(rows)d.") % counts)
+    return faults
+
+
+def _out_of_bounds(entry: MethodInput, text: str) -> list[str]:
+    rules = {
+        "above": (operator.gt, _("This must be above %(limit)g.")),
+        "at_least": (operator.ge, _("This must be at least %(limit)g.")),
+        "at_most": (operator.le, _("This must be at most %(limit)g.")),
+    }
+    return [
+        rules[key][1] % {"limit": limit} for key, limit in entry.bounds.items() if not rules[key][0](float(text), limit)
+    ]

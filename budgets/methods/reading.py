@@ -1,0 +1,212 @@
+"""A definition file's text into a Definition. The engine checks all the rest once the blanks are filled."""
+
+from collections.abc import Collection
+from functools import lru_cache
+from typing import Any
+
+from budgets.methods.definition import Definition, Example, Grid, InstrumentRole, Link, MethodInput, Typed
+from labuncert.engine import BudgetError
+from labuncert.engine.budget import INPUT_KEYS, TOP_LEVEL_KEYS
+from labuncert.engine.errors import _, did_you_mean, located, quoted
+from labuncert.engine.fields import Table, to_number
+from labuncert.engine.files import read_content
+from labuncert.engine.syntax import parse_equation
+
+MOST_ROWS = 5000
+BOUND_KEYS = ("above", "at_least", "at_most")
+_METHOD_KEYS = ("about", "roles", "links", "tables", "confirmations", "charts", "example")
+_BLANK_KEYS = ("enter", "table", "default", "optional", "help", "example", "certified", "role", "from", *BOUND_KEYS)
+
+
+class _Written(float):
+    """A number of the file that remembers its digits, so that a default of 2.770 is offered as 2.770."""
+
+    text: str
+
+    def __new__(cls, text: str) -> "_Written":
+        number = super().__new__(cls, text)
+        number.text = text.replace("_", "")
+        return number
+
+
+@lru_cache(maxsize=256)
+def read_definition(text: str) -> Definition:
+    data = read_content(text, _Written)
+    with located(_("Method")):
+        top = Table(data, [key for key in (*TOP_LEVEL_KEYS, *_METHOD_KEYS) if key != "sources"])
+        about = Table(top.raw("about", {}), ("kind", "family", "standard", "description", "source", "departures"))
+    if not top.text("title").strip():
+        with located(_("Method"), "title"):
+            raise BudgetError(_("give it a title."))
+    with located(_("Equations"), "equations"):
+        equations = _texts(top, "equations")
+        assigned = [parse_equation(equation).name for equation in equations]
+    roles = {name: _role(name, entry) for name, entry in top.named("roles")}
+    input_entries = dict(top.named("inputs"))
+    links = {name: _link(name, entry, roles, input_entries) for name, entry in top.named("links")}
+    inputs = {name: _input(name, entry, roles, links) for name, entry in input_entries.items()}
+    outputs = dict(top.named("outputs"))
+    names = [*inputs, *assigned]
+    return Definition(
+        title=top.text("title").strip(),
+        kind=about.text("kind").strip().lower(),
+        family=about.text("family"),
+        standard=about.text("standard"),
+        description=about.text("description"),
+        source=about.text("source"),
+        departures=_texts(about, "departures"),
+        equations=equations,
+        confirmations=_texts(top, "confirmations"),
+        roles=roles,
+        links=links,
+        inputs=inputs,
+        grids=_grids(dict(top.named("tables")), inputs),
+        against={name: against for name, entry in outputs.items() if (against := _against(name, entry, names))},
+        charts=tuple(_chart(position, entry, names) for position, entry in enumerate(top.entries("charts"))),
+        example=_example(top.raw("example", {})),
+        stated={key: value for key, value in data.items() if key not in _METHOD_KEYS}
+        | {
+            "outputs": {
+                name: {key: value for key, value in entry.items() if key != "against"}
+                for name, entry in outputs.items()
+            },
+            "stages": top.raw("stages", {}),
+        },
+    )
+
+
+def _texts(table: Table, key: str) -> tuple[str, ...]:
+    return tuple(Table({key: entry}, [key]).text(key) for entry in table.entries(key))
+
+
+def _one_of(name: str, known: Collection[str], what: str) -> str:
+    if name and name not in known:
+        raise BudgetError(_("unknown {what} {name}.", what=what, name=quoted(name)) + did_you_mean(name, known))
+    return name
+
+
+def _identifier(name: str) -> str:
+    if not name.isidentifier():
+        raise BudgetError(_("a name holds letters, digits and underscores, and does not start with a digit."))
+    return name
+
+
+def _role(name: str, entry: object) -> InstrumentRole:
+    with located(_("Instrument {name}", name=quoted(name)), "roles", name):
+        table = Table(entry, ("label", "kind"))
+        return InstrumentRole(_identifier(name), table.text("label", name), table.text("kind", name).strip().lower())
+
+
+def _link(name: str, entry: object, roles: Collection[str], inputs: Collection[str]) -> Link:
+    with located(_("Link {name}", name=quoted(name)), "links", name):
+        table = Table(entry, ("label", "kind", "required_with", "same_instrument", "valid_days"))
+        return Link(
+            name=_identifier(name),
+            label=table.text("label", name),
+            kind=table.text("kind").strip().lower(),
+            required_with=_one_of(table.text("required_with"), inputs, _("input")),
+            same_instrument=_one_of(table.text("same_instrument"), roles, _("instrument")),
+            valid_days=table.whole("valid_days") if "valid_days" in table else None,
+        )
+
+
+def typed(number: object) -> str:
+    """A number of a definition, as its author wrote it."""
+    return getattr(number, "text", str(number))
+
+
+def _typed(table: Table, key: str, *, series: bool) -> Typed:
+    if key not in table:
+        return ""
+    numbers = table.entries(key) if series else [table.raw(key)]
+    for number in numbers:
+        to_number(number, key)
+    return [typed(number) for number in numbers] if series else typed(numbers[0])
+
+
+def _input(name: str, entry: Any, roles: Collection[str], links: Collection[str]) -> MethodInput:
+    with located(_("Input {name}", name=quoted(name)), "inputs", name):
+        table = Table(entry, (*INPUT_KEYS, *_BLANK_KEYS))
+        origin = table.exactly_one("enter", "certified", "from", "value", "readings", "values")
+        enter = table.choice("enter", ("value", "readings", "values"), "value") if origin == "enter" else ""
+        role = _one_of(table.text("role"), roles, _("instrument"))
+        link, _dot, linked_output = table.text("from").partition(".")
+        if origin == "certified" and not (role and table.text("certified").strip()):
+            raise BudgetError(_("a certified value needs its name, and the instrument whose certificate gives it."))
+        if origin == "from" and (not link or not linked_output or role or table.entries("components")):
+            raise BudgetError(_('name a link and its result, as in "calibration.a", and no instrument or components.'))
+        if role and "instrument" in table:
+            raise BudgetError(_("give a role or an instrument, not both."))
+        in_grid = enter in ("readings", "values")
+        if "table" in table and not (in_grid or origin == "value"):
+            raise BudgetError(_("only a series, or a fixed value that each row repeats, belongs to a table."))
+        default = _typed(table, "default", series=in_grid)
+        example = (
+            _typed(table, "example", series=in_grid or (origin == "from" and isinstance(table.raw("example"), list)))
+            or default
+        )
+        if origin in ("enter", "certified", "from") and not example and not table.flag("optional"):
+            raise BudgetError(_("give an example, on which the method can be tried."))
+        return MethodInput(
+            name=_identifier(name),
+            label=table.text("label"),
+            unit=table.text("unit"),
+            help=table.text("help"),
+            enter=enter,
+            table=table.text("table") or (name if in_grid else ""),
+            default=default,
+            example=example,
+            optional=table.flag("optional"),
+            bounds={key: table.number(key) for key in BOUND_KEYS if key in table},
+            role=role,
+            certified=table.text("certified").strip(),
+            link=_one_of(link, links, _("link")),
+            linked_output=linked_output,
+            stated={key: value for key, value in entry.items() if key not in _BLANK_KEYS},
+        )
+
+
+def _grids(tables: dict[str, Any], inputs: dict[str, MethodInput]) -> dict[str, Grid]:
+    grids = {}
+    for name in dict.fromkeys([*(entry.table for entry in inputs.values() if entry.table), *tables]):
+        with located(_("Table {name}", name=quoted(name)), "tables", name):
+            table = Table(tables.get(name, {}), ("label", "least", "most"))
+            columns = tuple(entry for entry in inputs.values() if entry.table == name and entry.enter)
+            if not columns:
+                raise BudgetError(_("no series is entered in it."))
+            if len(columns) > 1 and all(column.optional for column in columns):
+                raise BudgetError(_("one of its columns must not be optional."))
+            fewest = 2 if any(column.enter == "readings" for column in columns) else 1
+            least = max(table.whole("least") if "least" in table else 0, fewest)
+            most = min(table.whole("most") if "most" in table else MOST_ROWS, MOST_ROWS)
+            if least > most:
+                raise BudgetError(_("its least number of rows is above its most."))
+            grids[name] = Grid(_identifier(name), table.text("label") or columns[0].label or name, least, most, columns)
+    return grids
+
+
+def _against(name: str, entry: object, names: Collection[str]) -> str:
+    with located(_("Output {name}", name=quoted(name)), "outputs", name):
+        return _one_of(Table(entry, ("unit", "label", "against")).text("against"), names, _("quantity"))
+
+
+def _chart(position: int, entry: object, names: Collection[str]) -> dict[str, Any]:
+    with located(_("Chart {number}", number=position + 1), "charts", position):
+        table = Table(entry, ("title", "log_x", "curves"))
+        curves = []
+        for stated in table.entries("curves"):
+            curve = Table(stated, ("x", "y", "style"))
+            x, y = (_one_of(curve.text(axis) or "?", names, _("quantity")) for axis in "xy")
+            curves.append({"x": x, "y": y, "style": curve.choice("style", ("line", "points", "both"), "line")})
+        if not 1 <= len(curves) <= 4:
+            raise BudgetError(_("give it one to four curves."))
+        return {"title": table.text("title"), "log_x": table.flag("log_x"), "curves": curves}
+
+
+def _example(entry: object) -> Example:
+    with located("[example]", "example"):
+        table = Table(entry, ("item", "note", "illustrative", "instruments", "links"))
+        instruments, links = (
+            {name: str(value) for name, value in table.named(key)} for key in ("instruments", "links")
+        )
+        return Example(table.text("item"), table.text("note"), table.flag("illustrative"), instruments, links)

@@ -1,0 +1,37 @@
+"""A method on its example values, with no instruments: how a draft is checked."""
+
+from typing import Any
+
+from budgets.methods.definition import Definition
+from budgets.methods.filling import filled_inputs, left_out, numbers
+from budgets.series import series_in
+from labuncert.engine import BudgetError, Result, evaluate
+from labuncert.engine.errors import _, located, quoted
+
+
+def example_budget(definition: Definition) -> dict[str, Any]:
+    inputs, faults = filled_inputs(definition, definition.example_entries)
+    for name, entry in definition.inputs.items():
+        if name not in inputs:
+            with located(_("The example of {name}", name=quoted(name)), "inputs", name):
+                raise BudgetError(next(iter(faults.values()))[0])
+        if entry.certified or entry.link:
+            key = "values" if isinstance(entry.example, list) else "value"
+            inputs[name] = inputs[name] | {key: numbers(entry.example)} if entry.example else left_out(entry)
+    return definition.stated | {"inputs": inputs}
+
+
+def try_method(definition: Definition) -> Result:
+    budget = example_budget(definition)
+    result = evaluate(budget, monte_carlo=False)
+    pairs: list[tuple[tuple[str, str | int], str, str]] = [
+        (("outputs", name), x, name) for name, x in definition.against.items()
+    ]
+    for position, chart in enumerate(definition.charts):
+        pairs += [(("charts", position), curve["x"], curve["y"]) for curve in chart["curves"]]
+    for keys, x, y in pairs:
+        first, second = (series_in(name, budget, result) for name in (x, y))
+        if first is None or second is None or len(first.values) != len(second.values):
+            with located(_("{y} against {x}", x=x, y=y), *keys):
+                raise BudgetError(_("both must be series of the same length."))
+    return result

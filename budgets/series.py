@@ -1,0 +1,26 @@
+"""A named series, wherever a result or its budget file holds it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from labuncert.engine import Result
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    label: str
+    unit: str
+    values: list[float]
+    expanded: list[float] | None = None
+
+
+def series_in(name: str, budget_file: Mapping[str, Any], result: Result) -> Series | None:
+    if stage := result["stages"].get(name):
+        return Series(name, stage["label"], stage["unit"], stage["values"], stage["U"]) if stage["is_series"] else None
+    if elements := [output for key, output in result["outputs"].items() if key.startswith(f"{name}[")]:
+        values, expanded = [each["value"] for each in elements], [each["U"] for each in elements]
+        return Series(name, elements[0]["label"], elements[0]["unit"], values, expanded)
+    entry = budget_file["inputs"].get(name, {})
+    return Series(name, entry.get("label", ""), entry.get("unit", ""), entry["values"]) if "values" in entry else None

@@ -1,0 +1,105 @@
+"""The library's worked examples, taken through the services as a technician and a quality manager would."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+from django.utils import timezone
+
+from budgets.library import equipment
+from budgets.models import Budget, Method, MethodVersion
+from budgets.services import entry, methods, review
+from demo.laboratory import Demonstration, DemonstrationError
+from instruments import services as instruments
+from instruments.models import Certificate, Instrument, UncertaintyComponent
+
+_CERTIFICATE_AGE_DAYS = 60
+
+
+class Examples:
+    """Makes each instrument, method and example when it is first needed. `wait` returns once the jobs are done."""
+
+    def __init__(self, demo: Demonstration, wait: Callable[[], None]) -> None:
+        self._demo, self._wait = demo, wait
+
+    def instrument(self, code: str) -> Instrument:
+        known = Instrument.objects.filter(laboratory=self._demo.laboratory, code=code).first()
+        return known or self.register(code, **equipment()[code])
+
+    def register(
+        self,
+        code: str,
+        certificate: dict[str, Any],
+        components: Any = (),
+        age_days: int = _CERTIFICATE_AGE_DAYS,
+        **identity: Any,
+    ) -> Instrument:
+        """The certificate's number and dates are made up."""
+        demo = self._demo
+        instrument = instruments.save_instrument(
+            Instrument(laboratory=demo.laboratory), actor=demo.manager, code=code, **identity
+        )
+        for component in components:
+            instruments.save_component(UncertaintyComponent(instrument=instrument), actor=demo.manager, **component)
+        day = timezone.localdate() - timedelta(days=age_days)
+        entered = instruments.save_certificate(
+            Certificate(instrument=instrument),
+            actor=demo.technician,
+            number=f"DEMO-{code}-{day.year}",
+            issuer="Demonstration calibration service",
+            calibrated_on=day,
+            valid_until=day + timedelta(days=365),
+            **certificate,
+        )
+        instruments.release_certificate(entered, actor=demo.manager)
+        return instrument
+
+    def method(self, key: str) -> MethodVersion:
+        demo = self._demo
+        adopted = Method.objects.filter(laboratory=demo.laboratory, library_key=key, current__isnull=False)
+        if not adopted.exists():
+            draft = methods.adopt_method(key, actor=demo.technician, laboratory=demo.laboratory)
+            methods.approve_method(draft, actor=demo.manager, password=demo.manager_password, digest=draft.digest)
+        return MethodVersion.objects.get(pk=adopted.values("current")[:1])
+
+    def draft(self, key: str, **changes: Any) -> Budget:
+        """The method's example, evaluated. `changes` replace the example's own fields."""
+        version = self.method(key)
+        definition, example = version.definition, version.definition.example
+        fields = {
+            "item": example.item,
+            "customer": "Demonstration customer",
+            "tested_on": timezone.localdate(),
+            "remarks": f"Illustrative data. {example.note}".strip() if example.illustrative else example.note,
+            "entries": definition.example_entries,
+            "confirmed": list(definition.confirmations),
+        } | changes
+        if "instruments" not in fields:
+            fields["instruments"] = {role: self.instrument(code).pk for role, code in example.instruments.items()}
+        if "links" not in fields:
+            fields["links"] = {link: self.approved(source).pk for link, source in example.links.items()}
+        budget = entry.save_budget(
+            Budget(laboratory=self._demo.laboratory, method_version=version),
+            actor=self._demo.technician,
+            changes=fields,
+        )
+        self._wait()
+        budget = Budget.objects.get(pk=budget.pk)
+        if budget.evaluation and budget.evaluation.job.has_failed:
+            raise DemonstrationError(budget.evaluation.job.error)
+        return budget
+
+    def submit(self, budget: Budget) -> None:
+        review.submit_budget(budget, actor=self._demo.technician, digest=budget.evaluations.latest("pk").digest)
+
+    def approve(self, budget: Budget) -> Budget:
+        self.submit(budget)
+        digest = budget.evaluations.latest("pk").digest
+        review.approve_budget(budget, actor=self._demo.manager, password=self._demo.manager_password, digest=digest)
+        return Budget.objects.get(pk=budget.pk)
+
+    def approved(self, key: str) -> Budget:
+        done = Budget.objects.filter(
+            laboratory=self._demo.laboratory, method_version__method__library_key=key, status=Budget.Status.APPROVED
+        )
+        return done.order_by("pk").first() or self.approve(self.draft(key))
