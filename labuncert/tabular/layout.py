@@ -1,0 +1,171 @@
+"""Where the table stands in a sheet: its header, its units row, and which rows hold readings."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from labuncert.engine.errors import _, quoted
+from labuncert.tabular.conversion import is_unit
+from labuncert.tabular.headers import Headers, Match, one_for_each, without_brackets
+from labuncert.tabular.quantities import ERROR, is_numeric
+from labuncert.tabular.sheets import Cell, Sheet, refusal
+from labuncert.tabular.summaries import find_summaries, refuse_unlabelled
+
+_RULE = re.compile(r"[-=_*`]{3,}")
+_PROSE = re.compile(r"[-=*_/(\s]*[^\W\d]")
+_NO_VALUE = re.compile(r"(?i)n[./]? ?[adv]\.?|nan|null|none|inf|err(?:or)?.*|over.*|missing|not? .*|true|false")
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: int
+    matches: list[Match]
+    units: int | None
+    rows: list[int]
+    # Rows under the header that were left out: statistics, and others such as comments.
+    summaries: list[int]
+    skipped: list[int]
+
+
+def find_header(sheet: Sheet, headers: Headers) -> tuple[int, list[Match]] | None:
+    """The first row that names an input above a number. A title may name one too, but has no number under it."""
+    candidates: list[tuple[int, list[Match]]] = []
+    for row, cells in enumerate(sheet.rows):
+        if candidates and _has_number(sheet, row, _numeric(candidates[-1][1])) and not _is_remark(cells):
+            # A units row such as m, s can name inputs as well.
+            if len(candidates) > 1 and _units_row(sheet, *candidates[-2]) == candidates[-1][0]:
+                above, below = candidates[-2][1], candidates[-1][1]
+                if len(above) >= len(below) and all(is_unit(match.header) for match in below):
+                    width = [sum(cell != "" for cell in sheet.rows[place]) for place, _matches in candidates[-2:]]
+                    if width[0] >= width[1] and [m.wanted for m in above] != [m.wanted for m in below]:
+                        return candidates[-2]
+            return candidates[-1]
+        if matches := headers.matches(cells):
+            candidates.append((row, matches))
+    return max(candidates, key=lambda candidate: len(candidate[1]), default=None)
+
+
+def lay_out(sheet: Sheet, headers: Headers, header: int, matches: list[Match]) -> Layout:
+    matches = one_for_each(matches, header)
+    columns = _numeric(matches)
+    units = _units_row(sheet, header, matches)
+    below = [row for row in range((units or header) + 1, len(sheet.rows)) if not sheet.is_empty(row)]
+    rows = _without_comments(sheet, below, columns)
+    rows = _without_repeats(sheet, rows, headers, matches, [header, *([units] if units else [])])
+    with_numbers = [row for row in rows if _has_number(sheet, row, columns or [matches[0].column])]
+    summaries = find_summaries(sheet, with_numbers, columns) if columns else []
+    if summaries:
+        rows = [row for row in rows if row < summaries[0]]
+    readings = with_numbers[: len(with_numbers) - len(summaries)]
+    if columns and readings:
+        rows = _without_footer(sheet, rows, readings[-1], columns)
+    _refuse_shifted(sheet, header, readings)
+    if columns:
+        refuse_unlabelled(sheet, readings, columns, [match.column for match in matches])
+    return Layout(header, matches, units, rows, summaries, sorted({*below} - {*rows, *summaries}))
+
+
+def _numeric(matches: Sequence[Match]) -> list[int]:
+    return [match.column for match in matches if not match.wanted.text]
+
+
+def _has_number(sheet: Sheet, row: int, columns: Sequence[int]) -> bool:
+    return any(is_numeric(sheet.cell(row, column)) for column in columns)
+
+
+def _is_rule(cells: Sequence[Cell]) -> bool:
+    return all(cell == "" or _RULE.fullmatch(str(cell)) for cell in cells)
+
+
+def _is_remark(cells: Sequence[Cell]) -> bool:
+    return bool(cells) and bool(re.match(r"#+ [^\W\d]", str(cells[0])))
+
+
+def _units_row(sheet: Sheet, header: int, matches: Sequence[Match]) -> int | None:
+    row = next((row for row in range(header + 1, len(sheet.rows)) if not _is_rule(sheet.rows[row])), None)
+    if row is None or _is_remark(sheet.rows[row]):
+        return None
+    cells = [sheet.cell(row, column) for column in _numeric(matches)]
+    for cell in cells:
+        if not isinstance(cell, str) or (is_numeric(cell) and not re.match(r"1$|1 ?/ ?[^\W\d]", cell)):
+            return None
+    # Alone, a dash is as likely a missing value as a pure number.
+    stated = [str(cell) for cell in cells if cell not in ("", "-", "1")]
+    bracketed = any(without_brackets(text) != text for text in stated)
+    return row if bracketed or any(is_unit(text) or is_unit(text.lower()) for text in stated) else None
+
+
+def _without_comments(sheet: Sheet, rows: list[int], columns: list[int]) -> list[int]:
+    def marked(row: int) -> bool:
+        return str(sheet.rows[row][0]).startswith("#") and not ERROR.fullmatch(str(sheet.rows[row][0]))
+
+    # When every reading starts with #, it numbers the specimens.
+    with_numbers = [row for row in rows if _has_number(sheet, row, columns)]
+    numbering = bool(with_numbers) and all(map(marked, with_numbers))
+    kept: list[int] = []
+    for row in rows:
+        has_number = _has_number(sheet, row, columns)
+        if not marked(row):
+            kept += [row] if kept or not _is_rule(sheet.rows[row]) else []
+        elif numbering and (has_number or not _is_remark(sheet.rows[row])):
+            kept.append(row)
+        elif has_number and not _is_remark(sheet.rows[row]):
+            raise refusal(row, 0, _("the row starts with # but holds readings. Remove the row or the #."))
+    return kept
+
+
+def _without_repeats(
+    sheet: Sheet, rows: list[int], headers: Headers, matches: list[Match], top: list[int]
+) -> list[int]:
+    """Exports repeat the header on each page. A different header starts another table."""
+    columns = _numeric(matches)
+    repeats = [[sheet.cell(row, match.column) for match in matches] for row in top]
+    kept = []
+    for place, row in enumerate(rows):
+        if [sheet.cell(row, match.column) for match in matches] in repeats:
+            continue
+        kept.append(row)
+        if columns and not _has_number(sheet, row, columns) and place + 1 < len(rows):
+            for match in headers.matches(sheet.rows[row]):
+                if not match.wanted.text and _has_number(sheet, rows[place + 1], [match.column]):
+                    reason = _(
+                        "{header} starts a second table. Put all columns side by side under one header row.",
+                        header=quoted(match.header),
+                    )
+                    raise refusal(row, match.column, reason)
+    return kept
+
+
+def _without_footer(sheet: Sheet, rows: list[int], last: int, columns: list[int]) -> list[int]:
+    """Cut off remarks under the last number, but no row that stands for a failed reading."""
+    apart = False
+    for place, row in enumerate(rows):
+        if row <= last:
+            continue
+        apart = apart or sheet.is_empty(row - 1)
+        if all(sheet.cell(row, column) == "" for column in columns):
+            if apart:
+                return rows[:place]
+            continue
+        column, first = next((column, str(cell)) for column, cell in enumerate(sheet.rows[row]) if cell != "")
+        prose = _PROSE.match(first) and not _NO_VALUE.fullmatch(first) and not first.startswith("=")
+        sentence = first.endswith(":") or (column in columns and re.search(r"(?i)[\s:]|^(?:end|eof)$", first))
+        return rows[:place] if _is_rule(sheet.rows[row]) or (prose and (sentence or apart)) else rows
+    return rows
+
+
+def _refuse_shifted(sheet: Sheet, header: int, rows: list[int]) -> None:
+    """A separator too many moves the values after it into the wrong columns."""
+    if not sheet.separator:
+        return
+    names = sheet.rows[header]
+    named = max(column for column, cell in enumerate(names) if cell != "") + 1
+    for row in rows:
+        cells = sheet.rows[row]
+        for column in range(named, len(cells)):
+            halves = sheet.separator == "," and re.fullmatch(r"[-+−]?\d+,\d+", f"{cells[column - 1]},{cells[column]}")
+            if halves or (cells[column] != "" and column >= len(names)):
+                reason = _("{text} stands under no header. Name its column.", text=quoted(cells[column], 30))
+                if sheet.separator == ",":
+                    reason += " " + _("If numbers have decimal commas, separate the columns with semicolons.")
+                raise refusal(row, column, reason)

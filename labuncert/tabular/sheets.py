@@ -1,0 +1,64 @@
+"""A grid of cells, whatever kind of file it came from, and how a place in it is named."""
+
+import datetime
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from labuncert.engine.errors import _
+
+Cell = str | Decimal | datetime.date | datetime.datetime | datetime.time | datetime.timedelta
+
+
+class TableError(ValueError):
+    """A table cannot be read. The message names the place and says what to change."""
+
+
+class Percentage(Decimal):
+    """A workbook's number that is shown as a percentage: it holds 0.125 and shows 12.5 %."""
+
+
+class Suffixed(Decimal):
+    """A workbook's number whose format shows text after it, as in 0.0 "kg"."""
+
+    suffix = ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """rows[0] is the file's row 1. Rows differ in length, and positions count from 0."""
+
+    name: str
+    rows: list[list[Cell]]
+    # Of text files. A file of one column has no separator.
+    encoding: str = ""
+    separator: str = ""
+    # Of workbooks. Totals are the (row, column) of formulas that sum up the cells above them.
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    totals: set[tuple[int, int]] = field(default_factory=set)
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self.rows[row][column] if column < len(self.rows[row]) else ""
+
+    def is_empty(self, row: int) -> bool:
+        return all(cell == "" for cell in self.rows[row])
+
+
+def letter(column: int) -> str:
+    """A column as a spreadsheet names it: 0 is A, and 26 is AA."""
+    return (letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def refusal(row: int, column: int, reason: object) -> TableError:
+    return TableError(_("Row {row}, column {column}: {reason}", row=row + 1, column=letter(column), reason=reason))
+
+
+def tidy(text: str) -> str:
+    """Text without the padding and the invisible marks that pasting leaves, and with full-width forms made plain."""
+    return (text if text.isascii() else text.translate(_PLAIN)).strip()
+
+
+_PLAIN = {
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c")),
+    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},
+}
