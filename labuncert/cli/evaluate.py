@@ -10,18 +10,24 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
+from labuncert.cli.readings import Readings
 from labuncert.cli.text import printable, result_lines
 from labuncert.engine import BudgetError, evaluate
 from labuncert.engine.montecarlo.run import Progress
+from labuncert.tabular.cells import TableError
 
 
 def run(arguments: list[str]) -> int:
-    options = _parser().parse_intermixed_args(arguments)
+    parser = _parser()
+    options = parser.parse_intermixed_args(arguments)
+    if options.readings is None and (options.decimal_mark or options.sheet):
+        parser.error("--decimal-mark and --sheet need --readings")
+    table = None if options.readings is None else Readings(options.readings, options.decimal_mark, options.sheet)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A console that lacks ± or Greek letters shows an escape instead of stopping the run.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return max([_evaluate_file(file, options) for file in options.files])
+        return max([_evaluate_file(file, table, options) for file in options.files])
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
@@ -35,6 +41,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("files", nargs="+", metavar="FILE")
     parser.add_argument("--json", action="store_true", help="print one line of JSON for each file")
     parser.add_argument("--threads", type=_thread_count, help="for Monte Carlo; the digits do not depend on it")
+    parser.add_argument("--readings", metavar="TABLE", help="CSV or XLSX; a column named after an input replaces it")
+    parser.add_argument("--decimal-mark", choices=(",", "."), metavar="MARK", help='of the table: "," or "."')
+    parser.add_argument("--sheet", metavar="NAME", help="of the workbook, if several have such columns")
     return parser
 
 
@@ -44,21 +53,25 @@ def _thread_count(text: str) -> int:
     return int(text)
 
 
-def _evaluate_file(file: str, options: argparse.Namespace) -> int:
+def _evaluate_file(file: str, table: Readings | None, options: argparse.Namespace) -> int:
     try:
+        budget, reading = table.put_into(file) if table else (file, None)
         with _progress_bar(file) as progress:
-            result = evaluate(file, progress=progress, threads=options.threads)
-    except (BudgetError, MemoryError) as error:
-        message = str(error) if isinstance(error, BudgetError) else "Not enough memory. Use fewer trials or outputs."
+            result = evaluate(budget, progress=progress, threads=options.threads)
+    except (BudgetError, TableError, MemoryError) as error:
+        message = "Not enough memory. Use fewer trials or outputs." if isinstance(error, MemoryError) else str(error)
         if options.json:
             print(json.dumps({"file": file, "error": message}), flush=True)
         else:
             print(printable(f"{file}: {message}"), file=sys.stderr)
         return 1
+    if reading:
+        result["warnings"][:0] = reading.warnings
     if options.json:
         print(json.dumps({"file": file, **result}, allow_nan=False), flush=True)
     else:
-        print("\n".join(map(printable, result_lines(file, result))), flush=True)
+        lines = [*(table.lines(reading) if table and reading else ()), *result_lines(file, result)]
+        print("\n".join(map(printable, lines)), flush=True)
     return 0
 
 
