@@ -155,6 +155,15 @@ def test_sum_bound_takes_the_first_largest_element_and_is_independent():
     assert (bound["value"], bound["u"], bound["dof"], result["correlations"][0]["r"]) == pytest.approx((8, 1.5, 7, 0))
 
 
+def test_cumsum_bound_bounds_each_running_sum_by_its_largest_element():
+    inputs = {"a": measured([2, 1], "0.1 * x", "g", dof=7), "b": measured([5, 1], "0.1 * x", "g", dof=3)}
+    source = budget("y = cumsum_bound(join(a, b))", inputs, unit="g", monte_carlo={"trials": 200_000, "seed": 1})
+    sums = evaluate(source)["outputs"].values()
+    for got, wanted in zip(sums, [(2, 0.2, 7), (3, 0.4, 7), (8, 1.5, 3), (9, 2.0, 3)], strict=True):
+        assert (got["value"], got["u"], got["dof"]) == pytest.approx(wanted)
+        assert got["monte_carlo"]["u"] == pytest.approx(wanted[1], rel=0.01)
+
+
 X, Y = [1.0, 2.0, 3.0, 4.0, 5.0, 6.5], [1.1, 1.9, 3.2, 3.9, 5.3, 7.4]
 
 

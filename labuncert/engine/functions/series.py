@@ -5,13 +5,18 @@ from collections.abc import Callable
 
 import numpy as np
 
+from labuncert.engine import limits
 from labuncert.engine.distributions import Array, Normal, StudentT
 from labuncert.engine.errors import BudgetError, _
 from labuncert.engine.functions.base import Argument, Context, Function, total
 from labuncert.engine.graph import Node, column, derive
 from labuncert.engine.propagation import propagate
+from labuncert.engine.uncertainty import Part, Quantity
 
 Unary = Callable[[Array], Array]
+
+# The errors of cumsum_bound can number the square of its length.
+_MOST_BOUNDED_SUMS = 200
 
 
 def deviations(values: Array) -> Array:
@@ -79,20 +84,46 @@ def _scatter(context: Context, series: Argument) -> Node:
     return context.new_error(u, StudentT(node.length - 1), node.length - 1, node.dimension)
 
 
-def _sum_bound(context: Context, series: Argument) -> Node:
-    """The sum with the largest uncertainty that any correlation from 0 to 1 could give it."""
-    node = series.require_series()
-    batches = [(batch.u, batch.dof) for batch in propagate(node, context.uncertainty)]
+def _uncertainties(context: Context, series: Argument) -> tuple[Array, Array]:
+    """Each element's standard uncertainty and degrees of freedom."""
+    batches = [(batch.u, batch.dof) for batch in propagate(series.require_series(), context.uncertainty)]
     u, dof = (np.concatenate(parts) for parts in zip(*batches, strict=True))
     if not np.isfinite(u).all():
         raise BudgetError(
             _("a sensitivity of {text} is not finite at the estimates. Check its inputs.", text=series.quoted)
         )
+    return u, dof
+
+
+def _first_largest(u: Array) -> int:
     # Rounding must not decide a tie.
-    largest = int(np.argmax(u >= u.max() * (1 - 1e-12)))
+    return int(np.argmax(u >= u.max() * (1 - 1e-12)))
+
+
+def _sum_bound(context: Context, series: Argument) -> Node:
+    """The sum with the largest uncertainty that any correlation from 0 to 1 could give it."""
+    node, (u, dof) = series.node, _uncertainties(context, series)
+    largest = _first_largest(u)
     return context.new_error(
         node.length * float(u[largest]), Normal(), float(dof[largest]), node.dimension, value=total(node.value).item()
     )
+
+
+def _cumsum_bound(context: Context, series: Argument) -> Node:
+    """Each running sum as sum_bound gives it. Sums that one element bounds make one component, with its dof."""
+    node, uncertainty = series.require_series(), context.uncertainty
+    limits.at_most(_MOST_BOUNDED_SUMS, node.length, _("the length of the series in cumsum_bound"))
+    u, dof = _uncertainties(context, series)
+    counts = np.arange(1, node.length + 1)
+    largest = np.array([_first_largest(u[:count]) for count in counts])
+    leaf, parts = Node(np.cumsum(node.value, axis=0), node.dimension, is_series=True), []
+    for element in np.unique(largest).tolist():
+        bounds = column(np.where(largest == element, counts * u[element], 0))
+        uncertainty.apply(leaf, uncertainty.new_errors(node.length, Normal(), float(dof[element])), bounds)
+        parts.append(Part(f"n · u({series.text}[{element}])", Normal.name, bounds, float(dof[element])))
+    name = uncertainty.free_name(context.text)
+    uncertainty.quantities[name] = Quantity(name, leaf, tuple(parts), dimensions=(node.dimension,) * node.length)
+    return leaf
 
 
 FUNCTIONS = (
@@ -106,4 +137,5 @@ FUNCTIONS = (
     Function("diff", ("series",), _diff),
     Function("scatter", ("series",), _scatter, adds_uncertainty=True),
     Function("sum_bound", ("series",), _sum_bound, adds_uncertainty=True),
+    Function("cumsum_bound", ("series",), _cumsum_bound, adds_uncertainty=True),
 )
