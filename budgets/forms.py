@@ -1,21 +1,26 @@
 import uuid
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from budgets.methods.definition import InstrumentRole, MethodInput
+from budgets.methods.definition import InstrumentRole, Link, MethodInput
 from budgets.methods.filling import input_field
-from budgets.methods.resolving import role_field
+from budgets.methods.resolving import link_field, linkable_budgets, role_field
 from budgets.models import Budget
 from instruments.models import Instrument
+from labuncert.files.models import Upload
 from labuncert.pages.forms import DateInput, NumberField
+from labuncert.pages.grids import ColumnField
 from labuncert.pages.templatetags.pages import symbol
 from labuncert.tabular.numbers import could_be_thousands
 
+_MOST_LINK_CHOICES = 100
 _DETAILS = ("item", "item_reference", "customer", "tested_on", "remarks")
 
 
@@ -34,19 +39,30 @@ class BudgetForm(forms.Form):
         help_text=_("The report prints them."),
     )
     reason = forms.CharField(label=_("Reason for the change"), max_length=2000, required=False)
+    confirmed = forms.MultipleChoiceField(
+        label=_("I confirm that"), widget=forms.CheckboxSelectMultiple, required=False
+    )
+    uploads = forms.ModelMultipleChoiceField(Upload.objects.none(), widget=forms.MultipleHiddenInput, required=False)
     revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
     form_token = forms.UUIDField(widget=forms.HiddenInput, required=False, initial=uuid.uuid4)
 
     def __init__(self, data: Any, budget: Budget) -> None:
         super().__init__(data)
         self.budget, self.definition = budget, budget.method_version.definition
+        self.fields["uploads"].queryset = Upload.objects.filter(laboratory=budget.laboratory)  # type: ignore[attr-defined]
         instruments = list(Instrument.objects.filter(laboratory=budget.laboratory).prefetch_related("certificates"))
         for name, role in self.definition.roles.items():
             self.fields[role_field(name)] = _role_choice(role, instruments)
         for entry in self.definition.entered_inputs:
-            self.fields[input_field(entry.name)] = _number_field(entry)
+            self.fields[input_field(entry.name)] = _input_field(entry)
+        for name, link in self.definition.links.items():
+            self.fields[link_field(name)] = _link_choice(link, budget)
+        self.fields["confirmed"].choices = [(text, text) for text in self.definition.confirmations]  # type: ignore[attr-defined]
         if budget.pk:
             self.initial = {
+                **{link_field(name): pk for name, pk in budget.links.items()},
+                "confirmed": budget.confirmed,
+                "uploads": budget.uploads,
                 **{name: getattr(budget, name) for name in (*_DETAILS, "revision")},
                 **{
                     input_field(entry.name): budget.entries.get(entry.name, "")
@@ -57,7 +73,31 @@ class BudgetForm(forms.Form):
 
     @property
     def role_fields(self) -> list[forms.BoundField]:
-        return [self[role_field(name)] for name in self.definition.roles]
+        return [
+            *(self[role_field(name)] for name in self.definition.roles),
+            *(self[link_field(name)] for name in self.definition.links),
+        ]
+
+    @property
+    def single_fields(self) -> list[forms.BoundField]:
+        return [self[input_field(entry.name)] for entry in self.definition.entered_inputs if not entry.table]
+
+    @property
+    def grids(self) -> Iterator[dict[str, Any]]:
+        for grid in self.definition.grids.values():
+            columns = [self[input_field(column.name)] for column in grid.columns]
+            cells = [list(column.value() or ()) for column in columns]
+            count = min(max(grid.least, 3, *(len(column) + 1 for column in cells)), max(grid.most, *map(len, cells)))
+            rows = [
+                [(column, texts[row] if row < len(texts) else "") for column, texts in zip(columns, cells, strict=True)]
+                for row in range(count)
+            ]
+            yield {"grid": grid, "columns": columns, "rows": rows}
+
+    @property
+    def attached(self) -> QuerySet[Upload]:
+        chosen = [pk for pk in map(str, self["uploads"].value() or ()) if pk.isdecimal()]
+        return Upload.objects.filter(laboratory=self.budget.laboratory, pk__in=chosen)
 
     @property
     def input_fields(self) -> list[forms.BoundField]:
@@ -68,6 +108,9 @@ class BudgetForm(forms.Form):
         data = self.cleaned_data
         return {
             **{name: data[name] for name in _DETAILS if name in data},
+            "confirmed": data.get("confirmed", []),
+            "uploads": [upload.pk for upload in data.get("uploads", [])],
+            "links": {name: pk for name in self.definition.links if (pk := data.get(link_field(name)))},
             "entries": {name: typed for name in self.definition.inputs if (typed := data.get(input_field(name)))},
             "instruments": {name: pk for name in self.definition.roles if (pk := data.get(role_field(name)))},
         }
@@ -75,14 +118,41 @@ class BudgetForm(forms.Form):
     def full_clean(self) -> None:
         super().full_clean()
         for bound in self.input_fields if self.is_bound else ():
+            typed, read = bound.data, self.cleaned_data.get(bound.name)
+            pairs = zip(typed, read, strict=False) if isinstance(read, list) else [(typed, read)] if read else []
             # 10,048 may have been meant as ten thousand, so the reading is said back.
-            if bound.name in self.cleaned_data and "," in (bound.data or "") and could_be_thousands(bound.data):
-                bound.field.note = _("Read as %(number)s") % {"number": self.cleaned_data[bound.name]}  # type: ignore[attr-defined]
+            if doubtful := next(
+                ((text, number) for text, number in pairs if "," in text and could_be_thousands(text)), None
+            ):
+                note = _("%(text)s is read as %(number)s") % {"text": doubtful[0], "number": doubtful[1]}
+                bound.field.note = note  # type: ignore[attr-defined]
 
 
-def _number_field(entry: MethodInput) -> NumberField:
+def _input_field(entry: MethodInput) -> forms.Field:
     label = format_html("{} {}", entry.label, symbol(entry.name))
-    return NumberField(label=label, unit=entry.unit, help_text=entry.help, initial=entry.default, required=False)
+    options: dict[str, Any] = {
+        "label": label,
+        "unit": entry.unit,
+        "help_text": entry.help,
+        "initial": entry.default,
+        "required": False,
+    }
+    return ColumnField(title=entry.label or entry.name, **options) if entry.table else NumberField(**options)
+
+
+def _link_choice(link: Link, budget: Budget) -> forms.TypedChoiceField:
+    linkable = linkable_budgets(link, budget.laboratory).order_by("-tested_on", "-pk")
+    approved = linkable.values_list("pk", "number", "item", "tested_on", "evaluation__statement")
+    offered = dict.fromkeys([*approved[:_MOST_LINK_CHOICES], *approved.filter(pk=budget.links.get(link.name))])
+    choices = [
+        (pk, f"{number} · {item} · {date_format(day)} — {statement}") for pk, number, item, day, statement in offered
+    ]
+    field = forms.TypedChoiceField(label=link.label, coerce=int, choices=[("", _("Choose…")), *choices], required=False)
+    if len(choices) == 1:
+        field.initial = choices[0][0]
+    elif not choices:
+        field.help_text = _("No such budget is approved yet. Carry out that test first.")
+    return field
 
 
 def _role_choice(role: InstrumentRole, instruments: list[Instrument]) -> forms.TypedChoiceField:
@@ -107,11 +177,35 @@ class ReturnForm(forms.Form):
     comment = forms.CharField(label=_("What should change"), max_length=5000, widget=forms.Textarea({"rows": 2}))
 
 
-class MethodTextForm(forms.Form):
-    text = forms.CharField(
-        label=_("Definition"),
-        max_length=200_000,
-        widget=forms.Textarea({"rows": 32, "class": "code", "spellcheck": "false"}),
+class DeviationsForm(forms.Form):
+    """A field for each check that failed."""
+
+    revision = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, budget: Budget) -> None:
+        super().__init__(data, initial={"revision": budget.revision})
+        evaluation = budget.evaluation
+        self._names = evaluation.failed_checks if evaluation and evaluation.result_text else []
+        for number, name in enumerate(self._names):
+            self.fields[f"reason-{number}"] = forms.CharField(
+                label=_("Deviation: %(check)s") % {"check": name},
+                initial=budget.deviations.get(name),
+                max_length=2000,
+                required=False,
+                widget=forms.Textarea({"rows": 2}),
+            )
+
+    def reasons(self) -> dict[str, str]:
+        return {name: self.cleaned_data[f"reason-{number}"] for number, name in enumerate(self._names)}
+
+
+class TableFileForm(forms.Form):
+    table = forms.FileField(allow_empty_file=True)
+    decimal_mark = forms.ChoiceField(choices=[(",", ","), (".", ".")], required=False)
+    sheet = forms.CharField(required=False, max_length=100)
+
+
+class ImportMethodForm(forms.Form):
+    file = forms.FileField(
+        label=_("Definition file"), help_text=_("A .toml file that was exported from labuncert, or written by hand.")
     )
-    reason = forms.CharField(label=_("Reason for the change"), max_length=2000, required=False)
-    based_on = forms.CharField(widget=forms.HiddenInput, required=False)

@@ -1,19 +1,10 @@
 """A named series, wherever a result or its budget file holds it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
+from labuncert.charts.curves import Series
 from labuncert.engine import Result
-
-
-@dataclass(frozen=True)
-class Series:
-    name: str
-    label: str
-    unit: str
-    values: list[float]
-    expanded: list[float] | None = None
 
 
 def series_in(name: str, budget_file: Mapping[str, Any], result: Result) -> Series | None:

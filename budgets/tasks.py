@@ -1,5 +1,7 @@
 import json
 
+from django.utils.translation import gettext as _
+
 from budgets.services.entry import EVALUATE_TASK
 from labuncert.audit.services import Action, record
 from labuncert.engine import BudgetError, evaluate
@@ -15,13 +17,13 @@ def evaluate_budget(run: Run) -> None:
         record(evaluation.budget, Action.FAILED, actor=None, reason=str(error))
         raise JobError(str(error)) from None
     evaluation.result_text = json.dumps(result, ensure_ascii=False, allow_nan=False)
-    name, output = next(iter(result["outputs"].items()))
-    evaluation.statement = output["statement"]
+    single = [output["statement"] for name, output in result["outputs"].items() if "[" not in name]
+    evaluation.statement = single[0] if single else _("%(count)d values") % {"count": len(result["outputs"])}
     with run.finishing():
         evaluation.save()
         record(
             evaluation.budget,
             Action.EVALUATED,
             actor=None,
-            after={name: evaluation.statement, "digest": evaluation.digest},
+            after={"result": evaluation.statement, "digest": evaluation.digest},
         )

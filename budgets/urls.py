@@ -1,15 +1,17 @@
 from django.urls import include, path
 
-from budgets.views import entry, methods, results
+from budgets.views import editor, entry, methods, results
 
 _budgets = [
     path("", results.budget_list, name="list"),
     path("review/", results.review_queue, name="review"),
     path("new/", entry.choose_method, name="choose_method"),
     path("new/<int:pk>/", entry.new_budget, name="new"),
+    path("new/<int:pk>/table/", entry.read_table, name="read_table"),
     path("<int:pk>/", results.budget_detail, name="detail"),
     path("<int:pk>/edit/", entry.edit_budget, name="edit"),
     path("<int:pk>/evaluate/", entry.evaluate_again, name="evaluate"),
+    path("<int:pk>/deviations/", results.record_deviations, name="deviations"),
     path("<int:pk>/submit/", results.submit, name="submit"),
     path("<int:pk>/approve/", results.approve, name="approve"),
     path("<int:pk>/return/", results.send_back, name="return"),
@@ -17,10 +19,18 @@ _budgets = [
 ]
 _methods = [
     path("", methods.method_list, name="list"),
+    path("library/<slug:key>/", methods.library_method, name="library"),
     path("library/<slug:key>/adopt/", methods.adopt, name="adopt"),
+    path("new/", editor.new_method, name="new"),
+    path("one-off/", editor.new_one_off, name="one_off"),
+    path("row/", editor.blank_row, name="blank_row"),
+    path("import/", methods.import_method, name="import"),
     path("<int:pk>/", methods.method_detail, name="detail"),
-    path("<int:pk>/edit/", methods.edit_method, name="edit"),
+    path("<int:pk>/edit/", editor.edit_method, name="edit"),
+    path("<int:pk>/import/", methods.import_method, name="import_version"),
     path("versions/<int:pk>/", methods.version_detail, name="version"),
+    path("versions/<int:pk>/compare/", methods.compare_versions, name="compare"),
+    path("versions/<int:pk>/export/", methods.export_version, name="export"),
     path("versions/<int:pk>/approve/", methods.approve_version, name="approve"),
 ]
 urlpatterns = [path("budgets/", include((_budgets, "budgets"))), path("methods/", include((_methods, "methods")))]

@@ -8,11 +8,13 @@ from labuncert.accounts import services
 from labuncert.accounts.models import Laboratory, Role, User
 from labuncert.jobs.models import Job
 
-_USERNAMES = {
-    Role.TECHNICIAN: "technician",
-    Role.QUALITY_MANAGER: "manager",
-    Role.AUDITOR: "auditor",
-    Role.ADMINISTRATOR: "administrator",
+_ACCOUNTS = {
+    "technician": (Role.TECHNICIAN, "Demonstration technician"),
+    "manager": (Role.QUALITY_MANAGER, "Demonstration quality manager"),
+    # Nobody approves a method that they wrote.
+    "deputy": (Role.QUALITY_MANAGER, "Deputy quality manager"),
+    "auditor": (Role.AUDITOR, "Demonstration auditor"),
+    "administrator": (Role.ADMINISTRATOR, "Demonstration administrator"),
 }
 _PATIENCE_SECONDS = 600
 
@@ -24,25 +26,26 @@ class DemonstrationError(Exception):
 @dataclass(frozen=True)
 class Login:
     user: User
+    role: Role
     password: str
 
 
 @dataclass(frozen=True)
 class Demonstration:
     laboratory: Laboratory
-    logins: dict[Role, Login]
+    logins: dict[str, Login]
 
     @property
     def technician(self) -> User:
-        return self.logins[Role.TECHNICIAN].user
+        return self.logins["technician"].user
 
     @property
     def manager(self) -> User:
-        return self.logins[Role.QUALITY_MANAGER].user
+        return self.logins["manager"].user
 
     @property
     def manager_password(self) -> str:
-        return self.logins[Role.QUALITY_MANAGER].password
+        return self.logins["manager"].password
 
 
 def _password() -> str:
@@ -51,43 +54,48 @@ def _password() -> str:
 
 
 def create_demonstration() -> Demonstration:
-    passwords = {role: _password() for role in _USERNAMES}
+    passwords = {username: _password() for username in _ACCOUNTS}
     administrator = services.set_up_installation(
-        username=_USERNAMES[Role.ADMINISTRATOR],
-        name="Demonstration administrator",
-        password=passwords[Role.ADMINISTRATOR],
+        username="administrator",
+        name=_ACCOUNTS["administrator"][1],
+        password=passwords["administrator"],
         laboratory_name="Demonstration Laboratory",
         address="Building materials and metrology",
         is_demonstration=True,
     )
     laboratory = Laboratory.objects.get()
-    users = {
-        role: services.add_person(
-            actor=administrator,
-            laboratory=laboratory,
-            username=username,
-            name=f"Demonstration {role.label.lower()}",
-            password=passwords[role],
-            roles=[role],
-        )
-        for role, username in _USERNAMES.items()
-        if role != Role.ADMINISTRATOR
-    } | {Role.ADMINISTRATOR: administrator}
-    return Demonstration(laboratory, {role: Login(user, passwords[role]) for role, user in users.items()})
+    for username, (role, name) in _ACCOUNTS.items():
+        if username != administrator.username:
+            services.add_person(
+                actor=administrator,
+                laboratory=laboratory,
+                username=username,
+                name=name,
+                password=passwords[username],
+                roles=[role],
+            )
+    return Demonstration(laboratory, _logins(passwords))
+
+
+def _logins(passwords: dict[str, str]) -> dict[str, Login]:
+    return {
+        name: Login(User.objects.get(username=name), _ACCOUNTS[name][0], password)
+        for name, password in passwords.items()
+    }
 
 
 def reopen_demonstration(laboratory: Laboratory) -> Demonstration:
     """Passwords are stored hashed, so each start gives new ones."""
-    logins = {role: Login(User.objects.get(username=username), _password()) for role, username in _USERNAMES.items()}
+    logins = _logins({username: _password() for username in _ACCOUNTS})
     for login in logins.values():
         login.user.set_password(login.password)
         login.user.save()
     return Demonstration(laboratory, logins)
 
 
-def wait_for_jobs() -> None:
+def wait_for_jobs(**which: str) -> None:
     deadline = time.monotonic() + _PATIENCE_SECONDS
-    while Job.objects.filter(status__in=(Job.Status.QUEUED, Job.Status.RUNNING)).exists():
+    while Job.objects.filter(status__in=(Job.Status.QUEUED, Job.Status.RUNNING), **which).exists():
         if time.monotonic() > deadline:
             raise DemonstrationError(
                 "No worker finished the jobs. With REDIS_URL set, a Celery worker must be running."

@@ -6,6 +6,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from instruments.models import Certificate, Instrument, UncertaintyComponent
+from labuncert.pages.distributions import DistributionPicker
 from labuncert.pages.forms import DateInput, NumberField, SizeField, validate_unit
 
 
@@ -54,6 +55,7 @@ class ComponentForm(forms.ModelForm[UncertaintyComponent]):
     class Meta:
         model = UncertaintyComponent
         fields = ["name", "distribution", "size_kind", "size", "k", "beta", "d", "dof", "shared", "origin"]
+        widgets = {"distribution": DistributionPicker}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from labuncert.accounts.models import LaboratoryRecord, User
-from labuncert.engine import distributions, figures
+from labuncert.pages.distributions import distribution_choices
 from labuncert.pages.forms import validate_unit
 
 
@@ -18,10 +18,6 @@ def number_or_formula(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
-
-
-def distribution_choices() -> list[tuple[str, str]]:
-    return [(name, figures.distribution_name(name)) for name in distributions.NAMES]
 
 
 class Instrument(LaboratoryRecord):

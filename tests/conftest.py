@@ -20,9 +20,11 @@ def pytest_runtest_makereport(item, call):
 
 
 @pytest.fixture
-def lab(db, settings, tmp_path):
+def lab(db, settings, tmp_path, monkeypatch):
     """A laboratory with its people, a balance, a calorimeter and the approved heat-of-combustion method."""
     from tests.laboratory import Lab
 
     settings.MEDIA_ROOT = tmp_path / "files"
+    # Another thread cannot see into the test's transaction.
+    monkeypatch.setattr("labuncert.jobs.running._REPORT_SECONDS", 3600)
     return Lab()

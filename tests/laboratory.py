@@ -38,7 +38,9 @@ class Lab:
     def __init__(self):
         self.demo = create_demonstration()
         self.laboratory = self.demo.laboratory
-        self.technician, self.manager, self.auditor, self.administrator = (self.demo.logins[role].user for role in Role)
+        self.technician, self.manager, self.auditor, self.administrator = (
+            self.demo.logins[name].user for name in ("technician", "manager", "auditor", "administrator")
+        )
         self.password = self.demo.manager_password
         self.examples = Examples(self.demo, run_evaluations)
         self.instruments = {

@@ -51,6 +51,14 @@ class MethodInput:
     stated: dict[str, Any]
     """The keys that go into the budget file as they are."""
 
+    @property
+    def fixed_numbers(self) -> list[float]:
+        return (
+            [self.stated["value"]]
+            if "value" in self.stated
+            else self.stated.get("values") or self.stated.get("readings", [])
+        )
+
 
 @dataclass(frozen=True)
 class Grid:

@@ -64,9 +64,7 @@ def _faults(entry: MethodInput, typed: Typed, grid: Grid | None, rows: int) -> l
     faults = [
         _("Row %(row)d, %(column)s: %(fault)s") % {"row": row, "fault": fault, **column}
         for row, text in enumerate([*typed, *[""] * (rows - len(typed))], start=1)
-        for fault in (
-            _out_of_bounds(entry, text) if text else [_("this cell is empty. Fill it, or clear the whole row.")]
-        )
+        for fault in (_out_of_bounds(entry, text) if text else [_("This cell is empty. Fill it, or remove the row.")])
     ]
     if not grid.least <= rows <= grid.most and entry is next(
         each for each in grid.columns if not each.optional or each is entry

@@ -29,9 +29,13 @@ class _Written(float):
         return number
 
 
+def definition_data(text: str) -> dict[str, Any]:
+    return read_content(text, _Written)
+
+
 @lru_cache(maxsize=256)
 def read_definition(text: str) -> Definition:
-    data = read_content(text, _Written)
+    data = definition_data(text)
     with located(_("Method")):
         top = Table(data, [key for key in (*TOP_LEVEL_KEYS, *_METHOD_KEYS) if key != "sources"])
         about = Table(top.raw("about", {}), ("kind", "family", "standard", "description", "source", "departures"))

@@ -7,7 +7,7 @@ from budgets.methods.comparing import differences
 from budgets.methods.definition import Definition
 from budgets.methods.reading import read_definition
 from budgets.methods.trial import try_method
-from budgets.models import Method, MethodVersion
+from budgets.models import Budget, Method, MethodVersion
 from labuncert.accounts.access import locked, require_role
 from labuncert.accounts.models import Laboratory, Role, User
 from labuncert.accounts.services import sign
@@ -47,6 +47,11 @@ def adopt_method(key: str, *, actor: User, laboratory: Laboratory) -> MethodVers
 def save_draft(method: Method, *, actor: User, text: str, based_on: str = "", reason: str = "") -> MethodVersion:
     """Change the draft version, or start the next one. `based_on` is the digest of the text that was edited."""
     require_role(actor, method.laboratory, *AUTHORS)
+    if (
+        method.is_one_off
+        and method.versions.filter(budgets__status__in=(Budget.Status.SUBMITTED, Budget.Status.APPROVED)).exists()
+    ):
+        raise ValidationError(_("Its budget is in review or approved, so this model cannot be changed."))
     method, text = locked(method), text.replace("\r\n", "\n")
     definition, latest = _checked(text), method.versions.first()
     changes = differences(latest.text, text) if latest else []
@@ -68,9 +73,10 @@ def save_draft(method: Method, *, actor: User, text: str, based_on: str = "", re
     version.save()
     version.authors.add(actor, *(latest.authors.all() if latest and method.is_one_off else ()))
     if method.is_one_off:
-        Method.objects.filter(pk=method.pk).update(title=definition.title, current=version)
-    if method.current is None:
-        Method.objects.filter(pk=method.pk).update(title=definition.title)
+        method.current = version
+    if method.current in (None, version):
+        method.title = definition.title
+        method.save()
     record(version, action, actor=actor, before=before, after=after, reason=reason)
     return version
 

@@ -35,6 +35,6 @@ def first_steps(laboratory: Laboratory) -> dict[str, Any]:
     done = {
         "people": {Role.TECHNICIAN, Role.QUALITY_MANAGER} <= roles,
         "instruments": Certificate.objects.filter(laboratory=laboratory, status=Certificate.Status.RELEASED).exists(),
-        "method": Method.objects.filter(laboratory=laboratory, current__isnull=False).exists(),
+        "method": Method.objects.filter(laboratory=laboratory, current__isnull=False, is_one_off=False).exists(),
     }
     return {"done": done, "ready": all(done.values())}

@@ -5,10 +5,12 @@ from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from budgets.forms import BudgetForm
+from budgets.forms import BudgetForm, TableFileForm
 from budgets.models import Budget, Method, MethodVersion
-from budgets.presenting import present
+from budgets.presenting import ShownResult
 from budgets.services import entry
+from budgets.services.freezing import record_of
+from budgets.services.uploads import readings_from_file
 from labuncert.accounts.access import MemberRequest, get_visible, require_role
 from labuncert.accounts.models import Role
 from labuncert.pages.forms import add_errors, errors_as_messages, errors_on, posted
@@ -16,12 +18,14 @@ from labuncert.pages.forms import add_errors, errors_as_messages, errors_on, pos
 
 def choose_method(request: MemberRequest) -> HttpResponse:
     require_role(request.user, request.laboratory, Role.TECHNICIAN)
-    methods = Method.objects.filter(laboratory=request.laboratory, current__isnull=False).select_related("current")
+    methods = Method.objects.filter(
+        laboratory=request.laboratory, current__isnull=False, is_one_off=False
+    ).select_related("current")
     return render(request, "budgets/choose_method.html", {"methods": methods})
 
 
 def new_budget(request: MemberRequest, pk: int) -> HttpResponse:
-    version = get_visible(request, MethodVersion.objects.filter(status=MethodVersion.Status.APPROVED), pk)
+    version = get_visible(request, MethodVersion.objects.exclude(status=MethodVersion.Status.DRAFT), pk)
     require_role(request.user, request.laboratory, Role.TECHNICIAN)
     return _form_page(request, Budget(laboratory=version.laboratory, method_version=version))
 
@@ -38,6 +42,9 @@ def edit_budget(request: MemberRequest, pk: int) -> HttpResponse:
 
 
 def _form_page(request: MemberRequest, budget: Budget) -> HttpResponse:
+    method = budget.method_version.method
+    if method.is_one_off and method.current:
+        budget.method_version = method.current
     form = BudgetForm(posted(request), budget)
     if request.htmx and form.is_bound:
         return _preview(request, form)
@@ -47,7 +54,11 @@ def _form_page(request: MemberRequest, budget: Budget) -> HttpResponse:
         try:
             return redirect(
                 entry.save_budget(
-                    budget, actor=request.user, changes=form.changes(), revision=data["revision"], reason=data["reason"]
+                    budget,
+                    actor=request.user,
+                    changes=form.changes() | {"method_version": budget.method_version},
+                    revision=data["revision"],
+                    reason=data["reason"],
                 )
             )
         except ValidationError as refusal:
@@ -73,10 +84,10 @@ def _try(form: BudgetForm) -> dict[str, object]:
         return {}
     trial = Budget(laboratory=form.budget.laboratory, method_version=form.budget.method_version, **form.changes())
     with errors_on(form):
-        _resolved, result = entry.preview(trial)
+        resolved, result = entry.preview(trial)
         # An optional reading that cannot be read must not pass for an empty one.
-        if not any(bound.errors for bound in form.input_fields):
-            return {"shown": present(result)}
+        if not any(bound.errors for bound in (*form.input_fields, *form.role_fields)):
+            return {"shown": ShownResult(result, resolved.budget_file, record_of(trial, resolved))}
     return {}
 
 
@@ -94,6 +105,20 @@ def _preview(request: MemberRequest, form: BudgetForm) -> HttpResponse:
             "missing": [bound for bound in watched if bound.errors and not bound.data],
         },
     )
+
+
+@require_POST
+def read_table(request: MemberRequest, pk: int) -> HttpResponse:
+    """How a file's columns would be read. The page puts them into the form only when the user agrees."""
+    definition = get_visible(request, MethodVersion.objects.all(), pk).definition
+    require_role(request.user, request.laboratory, Role.TECHNICIAN)
+    form, context = TableFileForm(request.POST, request.FILES), {}
+    if form.is_valid():
+        with errors_on(form):
+            context = readings_from_file(
+                definition, actor=request.user, laboratory=request.laboratory, **form.cleaned_data
+            )
+    return render(request, "budgets/table_preview.html", {"form": form, **context})
 
 
 @require_POST

@@ -1,25 +1,55 @@
+from typing import Any
+
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.text import slugify
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from budgets.forms import MethodTextForm
+from budgets.charts import diagrams
+from budgets.forms import ImportMethodForm
 from budgets.library import library
+from budgets.methods.comparing import differences
+from budgets.methods.definition import Definition
 from budgets.methods.reading import read_definition
 from budgets.models import Method, MethodVersion
 from budgets.services import methods
 from labuncert.accounts.access import MemberRequest, get_visible, require_role
 from labuncert.accounts.forms import SignatureForm
 from labuncert.accounts.models import Role
+from labuncert.engine import BudgetError
+from labuncert.engine.files import decode
+from labuncert.files.services import content_of
+from labuncert.pages.downloads import download
 from labuncert.pages.forms import errors_on, form_page, posted
 
 
 def method_list(request: MemberRequest) -> HttpResponse:
-    own = Method.objects.filter(laboratory=request.laboratory).select_related("current").prefetch_related("versions")
+    own = (
+        Method.objects.filter(laboratory=request.laboratory, is_one_off=False)
+        .select_related("current")
+        .prefetch_related("versions")
+    )
     adopted = {method.library_key for method in own}
-    offered = {key: read_definition(text) for key, text in library().items() if key not in adopted}
+    offered = [(read_definition(text), key, key in adopted) for key, text in library().items()]
+    offered.sort(key=lambda entry: (entry[0].family, entry[0].title))
     return render(request, "methods/list.html", {"methods": own, "offered": offered})
+
+
+def _described(definition: Definition) -> dict[str, Any]:
+    return {
+        "definition": definition,
+        "cause_and_effect": diagrams.cause_and_effect(definition),
+        "stages_diagram": diagrams.stages(definition),
+    }
+
+
+def library_method(request: MemberRequest, key: str) -> HttpResponse:
+    if key not in library():
+        raise Http404
+    return render(request, "methods/library.html", {"key": key, **_described(read_definition(library()[key]))})
 
 
 def method_detail(request: MemberRequest, pk: int) -> HttpResponse:
@@ -34,7 +64,7 @@ def version_detail(request: MemberRequest, pk: int) -> HttpResponse:
 def _version_page(request: MemberRequest, version: MethodVersion, form: SignatureForm) -> HttpResponse:
     context = {
         "version": version,
-        "definition": version.definition,
+        **_described(version.definition),
         "approve_form": form,
         "is_own_work": version.authors.contains(request.user),
     }
@@ -50,16 +80,46 @@ def adopt(request: MemberRequest, key: str) -> HttpResponse:
     return redirect(version)
 
 
-def edit_method(request: MemberRequest, pk: int) -> HttpResponse:
-    method = get_visible(request, Method.objects.all(), pk)
+def import_method(request: MemberRequest, pk: int | None = None) -> HttpResponse:
+    """As a new method, or as the next version of one."""
+    method = get_visible(request, Method.objects.filter(is_one_off=False), pk) if pk else None
     require_role(request.user, request.laboratory, *methods.AUTHORS)
-    latest = method.versions.latest("number")
-    form = MethodTextForm(posted(request), initial={"text": latest.text, "based_on": latest.digest})
+    form = ImportMethodForm(posted(request), request.FILES or None)
     if form.is_valid():
-        with errors_on(form):
-            return redirect(methods.save_draft(method, actor=request.user, **form.cleaned_data))
-    lead = _("Saving makes a draft. Tests use the approved version until a quality manager approves the new one.")
-    return form_page(request, form, _("Edit %(name)s") % {"name": method}, back=latest, lead=lead, wide=True)
+        try:
+            text = decode(content_of(form.cleaned_data["file"])).removeprefix("\ufeff")
+            if method:
+                return redirect(methods.save_draft(method, actor=request.user, text=text))
+            return redirect(methods.create_method(actor=request.user, laboratory=request.laboratory, text=text))
+        except BudgetError as error:
+            form.add_error("file", str(error))
+        except ValidationError as refusal:
+            form.add_error("file", ValidationError(refusal.messages))
+    title = _("Import a version of %(name)s") % {"name": method} if method else _("Import a method")
+    return form_page(request, form, title, back=method or "methods:list", action=_("Import as a draft"))
+
+
+def export_version(request: MemberRequest, pk: int) -> HttpResponse:
+    version = get_visible(request, MethodVersion.objects.all(), pk)
+    return download(
+        version.text, f"{slugify(version.definition.title)[:80] or 'method'}-v{version.number}.toml", "application/toml"
+    )
+
+
+def compare_versions(request: MemberRequest, pk: int) -> HttpResponse:
+    version = get_visible(request, MethodVersion.objects.all(), pk)
+    others = list(version.method.versions.exclude(pk=pk))
+    asked = [other for other in others if str(other.number) == request.GET.get("with")]
+    other = next(iter(asked or [each for each in others if each.number < version.number] or others), version)
+    old, new = sorted((version, other), key=lambda each: each.number)
+    context = {
+        "version": version,
+        "others": others,
+        "old": old,
+        "new": new,
+        "differences": differences(old.text, new.text),
+    }
+    return render(request, "methods/compare.html", context)
 
 
 @require_POST

@@ -9,10 +9,10 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from budgets.forms import ReturnForm
+from budgets.forms import DeviationsForm, ReturnForm
 from budgets.models import Budget, Evaluation
 from budgets.presenting import present_evaluation
-from budgets.services import review
+from budgets.services import entry, review
 from budgets.services.freezing import why_outdated
 from labuncert.accounts.access import MemberRequest, get_visible, require_role
 from labuncert.accounts.forms import SignatureForm
@@ -65,14 +65,30 @@ def _result_page(request: MemberRequest, budget: Budget, **forms: Any) -> HttpRe
     context = {
         "budget": budget,
         "evaluation": evaluation,
-        "shown": present_evaluation(evaluation) if evaluation.result_text else None,
+        "shown": present_evaluation(evaluation, request.GET.get("element", "")) if evaluation.result_text else None,
         "outdated": "" if budget.status == Budget.Status.APPROVED else why_outdated(budget),
         "last_review": budget.reviews.select_related("reviewer", "signature").first(),
         "is_own_work": budget.contributors.contains(request.user),
         "approve_form": SignatureForm(),
         "return_form": ReturnForm(),
+        "deviations_form": DeviationsForm(None, budget),
     }
     return render(request, "budgets/detail.html", context | forms)
+
+
+@require_POST
+def record_deviations(request: MemberRequest, pk: int) -> HttpResponse:
+    budget = get_visible(request, Budget.objects.all(), pk)
+    require_role(request.user, request.laboratory, Role.TECHNICIAN)
+    form = DeviationsForm(request.POST, budget)
+    if form.is_valid():
+        with errors_on(form):
+            return redirect(
+                entry.record_deviations(
+                    budget, actor=request.user, reasons=form.reasons(), revision=form.cleaned_data["revision"]
+                )
+            )
+    return _result_page(request, budget, deviations_form=form)
 
 
 @require_POST

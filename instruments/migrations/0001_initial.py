@@ -3,7 +3,7 @@ import django.db.models.functions.text
 from django.conf import settings
 from django.db import migrations, models
 
-import instruments.models
+import labuncert.pages.distributions
 import labuncert.pages.forms
 
 
@@ -140,7 +140,7 @@ class Migration(migrations.Migration):
                 (
                     "distribution",
                     models.CharField(
-                        choices=instruments.models.distribution_choices,
+                        choices=labuncert.pages.distributions.distribution_choices,
                         default="rectangular",
                         max_length=30,
                         verbose_name="distribution",

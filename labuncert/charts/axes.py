@@ -1,8 +1,9 @@
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from labuncert.charts.svg import MUTED, RULE, Drawing, text_width
+from labuncert.charts.svg import MUTED, RULE, Drawing, shortened, text_width
 from labuncert.engine.figures import written
 
 
@@ -20,7 +21,7 @@ class Scale:
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """Round values, a step of 1, 2 or 5 times a power of ten apart."""
-        rough = (self.high - self.low) / max(most, 2)
+        rough = (self.high - self.low) / max(most, 3)
         power = math.floor(math.log10(rough))
         step = next(
             Decimal(m).scaleb(power).normalize() for m in (1, 2, 5, 10) if m * 10.0**power >= rough * (1 - 1e-9)
@@ -31,10 +32,48 @@ class Scale:
         )
         return [(float(n * step), written(n * step).replace("-", "−") if n else "0") for n in multiples]
 
+    def decade_ticks(self) -> list[tuple[float, str]]:
+        """For a scale whose values are logarithms."""
+        multiples = (1, 2, 5) if self.high - self.low < 4.5 else (1,)
+        powers = range(math.floor(self.low), math.ceil(self.high) + 1, math.ceil((self.high - self.low) / 10))
+        numbers = [Decimal(multiple).scaleb(power) for power in powers for multiple in multiples]
+        return [
+            (math.log10(number), written(number)) for number in numbers if self.low <= math.log10(number) <= self.high
+        ]
 
-def horizontal_axis(drawing: Drawing, scale: Scale, y: float, title: str, grid_top: float | None = None) -> None:
+
+def axis_title(label: str, unit: str) -> str:
+    return f"{label} / ({unit})" if set(unit) & set("/*· ") else f"{label} / {unit}" if unit else label
+
+
+def vertical_axis(drawing: Drawing, scale: Scale, right: float, title: str) -> float:
+    """Returns the left edge of the plot."""
+    ticks = scale.ticks(7)
+    left = 30 + max(text_width(label) for _value, label in ticks)
+    for value, label in ticks:
+        drawing.line((left, scale(value)), (right, scale(value)), stroke=RULE, stroke_width=0.6)
+        drawing.text(left - 6, scale(value) + 4, label, "end", MUTED)
+    drawing.line((left, scale.start), (left, scale.stop), stroke=MUTED)
+    drawing.text(
+        0,
+        0,
+        shortened(title, 52),
+        "middle",
+        transform=f"translate(12 {(scale.start + scale.stop) / 2:.2f}) rotate(-90)",
+    )
+    return left
+
+
+def horizontal_axis(
+    drawing: Drawing,
+    scale: Scale,
+    y: float,
+    title: str,
+    grid_top: float | None = None,
+    ticks: Sequence[tuple[float, str]] = (),
+) -> None:
     widest = max(text_width(label) for _value, label in scale.ticks(8))
-    for value, label in scale.ticks(min(10, int((scale.stop - scale.start) / (widest + 24)))):
+    for value, label in ticks or scale.ticks(min(10, int((scale.stop - scale.start) / (widest + 24)))):
         x = scale(value)
         if grid_top is not None:
             drawing.line((x, grid_top), (x, y), stroke=RULE, stroke_width=0.6)

@@ -20,3 +20,19 @@ for (const failure of ["htmx:sendError", "htmx:responseError", "htmx:timeout"]) 
 document.addEventListener("DOMContentLoaded", () => {
   document.querySelector('[aria-invalid="true"]')?.focus();
 });
+
+// A row of a form is removed where it stands, and the form's preview hears of it.
+document.addEventListener("click", (event) => {
+  const row = event.target.matches("button.remove:not(.grid *)") && event.target.closest("[data-row]");
+  if (!row) return;
+  event.preventDefault();
+  const list = row.parentElement;
+  row.remove();
+  list.dispatchEvent(new Event("input", { bubbles: true }));
+});
+
+// A response to the editor brings only the messages that hold now.
+document.addEventListener("htmx:beforeSwap", (event) => {
+  if (!event.detail.target.matches("[data-clears-feedback]")) return;
+  for (const feedback of event.detail.target.closest("form").querySelectorAll(".feedback")) feedback.replaceChildren();
+});

@@ -45,7 +45,7 @@ def test_a_bad_account_is_refused(lab, data, field):
     person = {"username": "new", "name": "New technician", "password": PASSWORD, "roles": ["technician"]} | data
     response = signed_in(lab.administrator).post(reverse("accounts:add_person"), person)
     assert list(response.context["form"].errors) == [field]
-    assert User.objects.count() == 4
+    assert User.objects.count() == 5
 
 
 def test_a_laboratory_keeps_an_administrator_and_no_role_means_no_access(lab):

@@ -56,7 +56,7 @@ def test_a_decimal_comma_works_and_trailing_zeros_are_kept(lab):
 def test_the_preview_gives_the_gum_result_and_stores_nothing(lab):
     page = post_new(lab, {"HX-Request": "true"}, item="", input__dT="1,345").text
     assert "(0.83 ± 0.73) MJ/kg" in page
-    assert "Read as 1.345" in page
+    assert "1,345 is read as 1.345" in page
     assert not Budget.objects.exists()
 
 

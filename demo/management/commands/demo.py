@@ -3,8 +3,10 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
+from tqdm import tqdm
 
 from budgets.library import library
+from budgets.services.entry import EVALUATE_TASK
 from demo import combustion
 from demo.examples import Examples
 from demo.laboratory import Demonstration, DemonstrationError, create_demonstration, reopen_demonstration, wait_for_jobs
@@ -36,8 +38,8 @@ class Command(BaseCommand):
         self.stdout.write(
             f"The demonstration's data is in {settings.DATA_DIR}\n\n  {'Role':17}{'User name':15}Password"
         )
-        for role, login in demo.logins.items():
-            self.stdout.write(f"  {role.label!s:17}{login.user.username:15}{login.password}")
+        for login in demo.logins.values():
+            self.stdout.write(f"  {login.role.label!s:17}{login.user.username:15}{login.password}")
         if listener:
             server.serve(listener, lambda address: self.stdout.write(f"\nOpen {address} (Ctrl-C stops it)"))
 
@@ -58,9 +60,9 @@ class Command(BaseCommand):
             return reopen_demonstration(laboratory)
         self.stdout.write("Filling the demonstration laboratory…")
         demo = create_demonstration()
-        examples = Examples(demo, wait_for_jobs)
+        examples = Examples(demo, lambda: wait_for_jobs(task=EVALUATE_TASK))
         combustion.fill(demo, examples)
-        for key in library():
+        for key in tqdm(library(), "Worked examples", leave=False, disable=None):
             examples.approved(key)
         wait_for_jobs()
         if unfinished := Report.objects.filter(pdf_digest="").first():

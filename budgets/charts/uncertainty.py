@@ -1,4 +1,4 @@
-"""The charts of a result."""
+"""The contributions to a result, and its Monte Carlo histogram."""
 
 import math
 
@@ -7,24 +7,20 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from scipy import special
 
-from labuncert.charts.axes import Scale, horizontal_axis
+from labuncert.charts.axes import Scale, axis_title, horizontal_axis
 from labuncert.charts.svg import BLUE, GREEN, INK, MUTED, ORANGE, PALE_BLUE, Drawing, shortened, text_width
 from labuncert.engine import figures
 from labuncert.engine.distributions import Array
-from labuncert.engine.result import MonteCarloResult, OutputResult
+from labuncert.engine.result import BudgetRow, MonteCarloResult, OutputResult
 
 _WIDTH = 640
 _MOST_BARS = 12
 _BAR_PITCH = 22
 
 
-def axis_title(label: str, unit: str) -> str:
-    return f"{label} / ({unit})" if set(unit) & set("/*· ") else f"{label} / {unit}" if unit else label
-
-
-def contributions(name: str, output: OutputResult) -> SafeString:
+def contributions(name: str, output: OutputResult, budget: list[BudgetRow]) -> SafeString:
     """A bar for each contribution, largest first. The smallest are taken together."""
-    rows = [(row["input"], row["label"], abs(row["contribution"])) for row in output["budget"] if row["contribution"]]
+    rows = [(row["input"], row["label"], abs(row["contribution"])) for row in budget if row["contribution"]]
     rows.sort(key=lambda row: -row[2])
     if not rows or not output["u"]:
         return SafeString()

@@ -1,0 +1,1 @@
+"""Writing a method in the browser."""

@@ -1,0 +1,45 @@
+"""Readings out of a spreadsheet or a logger's file."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
+from django.utils.translation import gettext as _
+
+from budgets.methods.definition import Definition
+from budgets.methods.filling import input_field
+from labuncert.accounts.models import Laboratory, User
+from labuncert.files.services import content_of, store_upload
+from labuncert.tabular.cells import TableError
+from labuncert.tabular.columns import Wanted, read_columns
+
+
+def readings_from_file(
+    definition: Definition,
+    *,
+    actor: User,
+    laboratory: Laboratory,
+    table: UploadedFile,
+    decimal_mark: str = "",
+    sheet: str = "",
+) -> dict[str, Any]:
+    """Read a file's columns for a method, and keep the original."""
+    content = content_of(table)
+    wanted = [Wanted(entry.name, entry.unit, entry.label) for entry in definition.entered_inputs]
+    try:
+        reading = read_columns(content, wanted, decimal_mark=decimal_mark or None, sheet=sheet or None)
+    except TableError as error:
+        raise ValidationError(str(error)) from None
+    for column in reading.columns:
+        grid = definition.grids.get(definition.inputs[column.name].table)
+        if len(column.values) > (most := grid.most if grid else 1):
+            names = {"letter": column.letter, "header": column.header, "count": len(column.values), "most": most}
+            raise ValidationError(
+                _("Column %(letter)s (%(header)s) has %(count)d values; the method takes at most %(most)d.") % names
+            )
+    return {
+        "reading": reading,
+        "columns": [(column, definition.inputs[column.name]) for column in reading.columns],
+        "values": {input_field(column.name): column.values for column in reading.columns},
+        "upload": store_upload(table.name or "", content, actor=actor, laboratory=laboratory),
+    }

@@ -1,0 +1,102 @@
+"""Curves and points, with their expanded uncertainty as a band or as bars."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from labuncert.charts.axes import Scale, axis_title, horizontal_axis, vertical_axis
+from labuncert.charts.svg import BLUE, GREEN, MUTED, ORANGE, Drawing, shortened, text_width
+
+_WIDTH, _HEIGHT = 640, 330
+_COLOURS = (BLUE, ORANGE, GREEN, MUTED)
+# So that curves differ on a printer without colour too.
+_DASHES = ("none", "6 3", "2 2", "8 3 2 3")
+_MOST_MARKERS = 120
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    label: str
+    unit: str
+    values: list[float]
+    expanded: list[float] | None = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    x: Series
+    y: Series
+    style: str
+    """line, points or both."""
+
+    @property
+    def points(self) -> list[tuple[float, float, float]]:
+        return sorted(zip(self.x.values, self.y.values, self.y.expanded or [0.0] * len(self.y.values), strict=True))
+
+
+def _padded(values: Sequence[float], start: float, stop: float) -> Scale:
+    low, high = min(values), max(values)
+    margin = 0.04 * (high - low) if high - low > 1e-12 * abs(high) else 0.05 * abs(high) or 1
+    return Scale(low - margin, high + margin, start, stop)
+
+
+def plot(
+    title: str, curves: Sequence[Curve], *, log_x: bool = False, x_ticks: Sequence[tuple[float, str]] = ()
+) -> SafeString:
+    """The first curve's units label the axes."""
+    every = [point for curve in curves for point in curve.points]
+    log_x = log_x and all(x > 0 for x, _y, _spread in every)
+    place: Callable[[float], float] = math.log10 if log_x else float
+    drawing = Drawing(_WIDTH, _HEIGHT, title)
+    top = 12 + 16 * _legend(drawing, curves)
+    y = _padded([at + side * spread for _x, at, spread in every for side in (-1, 1)], _HEIGHT - 42, top)
+    first = curves[0]
+    same_label = len({curve.y.label for curve in curves}) == 1 or len(curves) == 1
+    left = vertical_axis(
+        drawing, y, _WIDTH - 12, axis_title(first.y.label or first.y.name if same_label else _("Value"), first.y.unit)
+    )
+    x = _padded([place(at) for at, _y, _spread in every], left, _WIDTH - 12)
+    ticks = x_ticks or (x.decade_ticks() if log_x else ())
+    horizontal_axis(
+        drawing, x, y.start, axis_title(first.x.label or first.x.name, first.x.unit), grid_top=top, ticks=ticks
+    )
+    for curve, colour, dashes in zip(curves, _COLOURS, _DASHES, strict=False):
+        points = [(x(place(at)), y(value), y(value - spread), y(value + spread)) for at, value, spread in curve.points]
+        if curve.style != "points" or len(points) > _MOST_MARKERS:
+            band = [
+                *((at, low) for at, _y, low, _high in points),
+                *((at, high) for at, _y, _low, high in reversed(points)),
+            ]
+            drawing.area(band, colour, fill_opacity=0.18)
+            drawing.line(
+                *((at, value) for at, value, _low, _high in points),
+                stroke=colour,
+                stroke_width=1.5,
+                stroke_dasharray=dashes,
+            )
+        for at, value, low, high in points if curve.style != "line" and len(points) <= _MOST_MARKERS else ():
+            if curve.style == "points":
+                drawing.line((at, low), (at, high), stroke=colour)
+            drawing.add("circle", cx=at, cy=value, r=2.6, fill=colour)
+    return drawing.markup()
+
+
+def _legend(drawing: Drawing, curves: Sequence[Curve]) -> int:
+    """Returns the number of lines that it took."""
+    left, line = 4.0, 0
+    for curve, colour, dashes in zip(curves, _COLOURS, _DASHES, strict=False):
+        label = shortened(curve.y.label or curve.y.name, 70) + (" ± U" if any(curve.y.expanded or ()) else "")
+        if left + 28 + text_width(label) > _WIDTH:
+            left, line = 4.0, line + 1
+        level = 8.0 + 16 * line
+        if curve.style != "points":
+            drawing.line((left, level), (left + 20, level), stroke=colour, stroke_width=1.5, stroke_dasharray=dashes)
+        if curve.style != "line":
+            drawing.add("circle", cx=left + 10, cy=level, r=2.6, fill=colour)
+        drawing.text(left + 25, level + 4, label)
+        left += 36 + text_width(label)
+    return line + 1

@@ -1,0 +1,29 @@
+"""Choosing a distribution from small pictures, each with its divisor."""
+
+from django import forms
+from django.utils.functional import lazy
+
+from labuncert.engine import distributions, figures
+
+# How the stated size becomes a standard uncertainty; a is the half-width.
+_DIVISORS = {
+    "normal": "u, or U / k",
+    "rectangular": "a / √3",
+    "triangular": "a / √6",
+    "arcsine": "a / √2",
+    "trapezoidal": "a √((1+β²)/6)",
+    "curvilinear_trapezoid": "√(a²/3 + d²/9)",
+    "student_t": "u, with ν",
+}
+
+
+def distribution_choices() -> list[tuple[str, str]]:
+    return [(name, lazy(figures.distribution_name, str)(name)) for name in distributions.NAMES]
+
+
+class DistributionPicker(forms.RadioSelect):
+    template_name = "pages/distribution_picker.html"
+
+    def get_context(self, name: str, value: object, attrs: dict[str, object] | None) -> dict[str, object]:
+        shapes = [(key, label, _DIVISORS[key], f"distributions/{key}.svg") for key, label in distribution_choices()]
+        return {"name": name, "chosen": value, "shapes": shapes}

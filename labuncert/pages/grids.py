@@ -1,0 +1,51 @@
+"""A column of an editable grid: one form field, sent as one input for each row."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from labuncert.tabular.numbers import NumberError, canonical, could_be_thousands, parse_number
+
+_MOST_MESSAGES = 3
+
+
+class ColumnWidget(forms.Widget):
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> list[str]:
+        cells = [cell.strip() for cell in data.getlist(name)]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+
+class ColumnField(forms.Field):
+    """Its value is the text of each decimal, with an empty text for a gap."""
+
+    widget = ColumnWidget
+
+    def __init__(self, *, title: str, unit: str = "", **options: Any) -> None:
+        super().__init__(**options)
+        self.title, self.unit = title, unit
+
+    def to_python(self, value: Any) -> list[str]:
+        numbers, faults = [], []
+        has_points = any("." in cell for cell in value)
+        for row, cell in enumerate(value, start=1):
+            try:
+                if has_points and "," in cell and could_be_thousands(cell):
+                    raise NumberError(
+                        _(
+                            "“%(text)s” is ambiguous in a column with decimal points. Remove the comma, or make "
+                            "it a point."
+                        )
+                        % {"text": cell}
+                    )
+                numbers.append(canonical(parse_number(cell)) if cell else "")
+            except NumberError as error:
+                faults.append(
+                    _("Row %(row)d, %(column)s: %(fault)s") % {"row": row, "column": self.title, "fault": error}
+                )
+        if faults:
+            raise ValidationError(faults[:_MOST_MESSAGES])
+        return numbers

@@ -1,0 +1,150 @@
+from html.parser import HTMLParser
+
+import pytest
+from django.core.exceptions import PermissionDenied
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+
+from budgets.library import library
+from budgets.methods.comparing import differences
+from budgets.methods.reading import read_definition
+from budgets.methods.trial import try_method
+from budgets.models import Budget, MethodVersion
+from budgets.services import methods, review
+from tests.laboratory import PASSWORD, run_jobs, signed_in
+from tests.pdf import pdf_text
+
+LIVE = {"HX-Request": "true"}
+
+
+class FormValues(HTMLParser):
+    """What a browser would send from a page's fields."""
+
+    def __init__(self, page):
+        super().__init__()
+        self.values, self._name, self._in_textarea = {}, None, False
+        self.feed(page)
+
+    def handle_starttag(self, tag, attributes):
+        attributes = dict(attributes)
+        if tag == "input" and (attributes.get("type") not in ("checkbox", "radio") or "checked" in attributes):
+            self.values.setdefault(attributes["name"], []).append(
+                attributes.get("value", "on" if "checked" in attributes else "")
+            )
+        elif tag in ("select", "textarea"):
+            self._name, self._in_textarea = attributes["name"], tag == "textarea"
+        elif tag == "option" and ("selected" in attributes or self._name not in self.values):
+            self.values[self._name] = [attributes["value"]]
+
+    def handle_data(self, data):
+        if self._in_textarea:
+            self.values[self._name], self._in_textarea = [data.removeprefix("\n")], False
+
+
+def opened(client, url):
+    return FormValues(client.get(url).text).values
+
+
+def field(values, row_name, name):
+    return next(key for key, value in values.items() if key.endswith("-name") and value == [row_name]).replace(
+        "-name", f"-{name}"
+    )
+
+
+@pytest.mark.parametrize("key", library())
+def test_the_editor_loses_nothing_of_a_library_method(lab, key):
+    version = methods.adopt_method(key, actor=lab.technician, laboratory=lab.laboratory)
+    client, url = signed_in(lab.manager), reverse("methods:edit", args=[version.method_id])
+    response = client.post(url, opened(client, url) | {"method-title": "Renamed"})
+    assert response.status_code == 302, response.context["draft"].error
+    version.refresh_from_db()
+    assert [change.place for change in differences(library()[key], version.text) if not is_default(change)] == ["title"]
+    assert try_method(version.definition)["outputs"] == try_method(read_definition(library()[key]))["outputs"]
+
+
+def is_default(change):
+    return not change.new and change.old in ("False", "normal", "line", "floor")
+
+
+def test_each_unknown_name_gets_a_row_and_an_untouched_one_goes_with_its_name(lab):
+    client, url = signed_in(lab.manager), reverse("methods:new")
+    values = opened(client, url) | {"method-equations": ["rho = m / V\nV = pi * a^3"]}
+    response = client.post(url, values, headers=LIVE)
+    assert [(row.parent.key, row.name) for row in response.context["draft"].added] == [
+        ("inputs", "m"),
+        ("inputs", "a"),
+        ("results", "rho"),
+        ("results", "V"),
+    ]
+    values |= FormValues(response.text).values
+    values[field(values, "m", "unit")] = ["g"]
+    draft = client.post(url, values | {"method-equations": ["rho = mass / V\nV = 2"]}, headers=LIVE).context["draft"]
+    assert ([row.name for row in draft.removed], [row.name for row in draft.added]) == (["a"], ["mass"])
+
+
+@pytest.mark.parametrize(
+    ("row", "name", "typed", "shown_at", "cause"),
+    [
+        ("m", "unit", "gr", ("m", "unit"), "ambiguous"),
+        ("m", "numbers", "", ("m", "__all__"), "example"),
+        ("m", "numbers", "0,5 g", ("m", "numbers"), "without a unit"),
+        ("purity", "size_kind", "half_width", ("purity", "__all__"), "bounded"),
+        ("PCS", "unit", "MJ", ("PCS", "__all__"), "cannot be converted"),
+        ("Q_wire", "unit", "K", ("", "equations"), "dimensions differ"),
+    ],
+)
+def test_an_error_is_shown_in_place_and_nothing_is_saved(lab, row, name, typed, shown_at, cause):
+    client, url = signed_in(lab.manager), reverse("methods:edit", args=[lab.version.method_id])
+    values = opened(client, url)
+    response = client.post(url, values | {field(values, row, name): [typed]})
+    errors = {
+        (each.name, key): messages[0]
+        for each in response.context["draft"].root.walk()
+        for key, messages in each.form.errors.items()
+    }
+    assert list(errors) == [shown_at]
+    assert cause in errors[shown_at]
+    assert FormValues(response.text).values[field(values, row, name)] == [typed]
+    assert MethodVersion.objects.count() == 1
+
+
+def test_a_laboratory_replaces_a_figure_and_compares_the_versions(lab):
+    client, url = signed_in(lab.manager), reverse("methods:edit", args=[lab.version.method_id])
+    values = opened(client, url)
+    client.post(url, values | {field(values, "repeatability", "size"): ["0,008"]})
+    (change,) = client.get(reverse("methods:compare", args=[MethodVersion.objects.get(number=2).pk])).context[
+        "differences"
+    ]
+    assert (change.place, change.old, change.new) == ("inputs › dT › components › repeatability › u", "0.015", "0.008")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_an_exported_method_imports_as_a_draft(lab, encoding):
+    client = signed_in(lab.manager)
+    exported = client.get(reverse("methods:export", args=[lab.version.pk])).text
+    client.post(
+        reverse("methods:import"),
+        {"file": SimpleUploadedFile("m.toml", exported.replace("\n", "\r\n").encode(encoding))},
+    )
+    imported = MethodVersion.objects.latest("pk")
+    assert (imported.status, imported.text) == ("draft", lab.version.text)
+    assert (
+        "not valid TOML"
+        in client.post(reverse("methods:import"), {"file": SimpleUploadedFile("m.toml", b"format = ")}).text
+    )
+
+
+def test_a_one_off_budget_needs_no_approved_method_and_says_so(lab):
+    both = lab.person("both", "technician", "quality_manager")
+    version = methods.create_method(
+        actor=both, laboratory=lab.laboratory, text=lab.version.text.replace("u = 7", "u = 8"), one_off=True
+    )
+    budget = lab.submitted(version=version)
+    with pytest.raises(PermissionDenied):
+        review.approve_budget(budget, actor=both, password=PASSWORD, digest=budget.evaluation.digest)
+    report = lab.approve(budget).report
+    run_jobs()
+    client = signed_in(lab.technician)
+    assert "not an approved method" in pdf_text(client.get(reverse("reports:pdf", args=[report.pk])).content)
+    assert "serves one test" in client.post(reverse("budgets:new", args=[version.pk]), lab.form_data()).text
+    assert Budget.objects.count() == 1
