@@ -16,7 +16,7 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	@$(BIN)/python -m labuncert.system_packages pango chromium
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
+from django.db import transaction
 from django.utils import timezone
 
 from budgets.library import equipment
@@ -26,6 +27,7 @@ class Examples:
         known = Instrument.objects.filter(laboratory=self._demo.laboratory, code=code).first()
         return known or self.register(code, **equipment()[code])
 
+    @transaction.atomic
     def register(
         self,
         code: str,
@@ -54,6 +56,7 @@ class Examples:
         instruments.release_certificate(entered, actor=demo.manager)
         return instrument
 
+    @transaction.atomic
     def method(self, key: str) -> MethodVersion:
         demo = self._demo
         adopted = Method.objects.filter(laboratory=demo.laboratory, library_key=key, current__isnull=False)

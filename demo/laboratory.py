@@ -93,9 +93,9 @@ def reopen_demonstration(laboratory: Laboratory) -> Demonstration:
     return Demonstration(laboratory, logins)
 
 
-def wait_for_jobs(**which: str) -> None:
+def wait_for_jobs() -> None:
     deadline = time.monotonic() + _PATIENCE_SECONDS
-    while Job.objects.filter(status__in=(Job.Status.QUEUED, Job.Status.RUNNING), **which).exists():
+    while Job.objects.filter(status__in=(Job.Status.QUEUED, Job.Status.RUNNING)).exists():
         if time.monotonic() > deadline:
             raise DemonstrationError(
                 "No worker finished the jobs. With REDIS_URL set, a Celery worker must be running."

@@ -1,12 +1,12 @@
 """A report as a PDF, from its frozen evaluation alone."""
 
-from importlib.resources import files
-from pathlib import Path
+from functools import cache
+from threading import Lock
 from typing import Any
 
 from django.conf import settings
 from django.template.loader import render_to_string
-from weasyprint import HTML
+from weasyprint import CSS, HTML
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
@@ -16,8 +16,8 @@ from reports.models import Report
 _ASSETS = {
     **{f"asset:{name}": settings.ASSET_ROOT / "static" / "css" / name for name in ("results.css", "report.css")},
     **{f"asset:{face}": settings.FONT_DIR / f"SourceSansPro-{face}.ttf" for face in ("Regular", "It", "Semibold")},
-    "asset:Fallback": Path(str(files("ziafont.fonts") / "DejaVuSans.ttf")),
 }
+_rendering = Lock()
 
 
 class _BundledAssets(URLFetcher):  # type: ignore[misc]
@@ -30,9 +30,21 @@ class _BundledAssets(URLFetcher):  # type: ignore[misc]
         return URLFetcherResponse(url, _ASSETS[url].read_bytes(), {"Content-Type": media_type})
 
 
+@cache
+def _styles() -> tuple[list[Any], Any]:
+    fonts = FontConfiguration()
+    return [
+        CSS(url=f"asset:{name}", url_fetcher=_BundledAssets(), font_config=fonts)
+        for name in ("results.css", "report.css")
+    ], fonts
+
+
 def render_html(html: str) -> bytes:
-    document = HTML(string=html, url_fetcher=_BundledAssets())
-    return bytes(document.write_pdf(font_config=FontConfiguration(), pdf_variant="pdf/a-3b"))
+    # The fonts are loaded once, and Pango does not share them between threads.
+    with _rendering:
+        stylesheets, fonts = _styles()
+        document = HTML(string=html, url_fetcher=_BundledAssets())
+        return bytes(document.write_pdf(stylesheets=stylesheets, font_config=fonts, pdf_variant="pdf/a-3b"))
 
 
 def render_report(report: Report) -> bytes:

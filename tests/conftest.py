@@ -1,7 +1,10 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.processes import labuncert, serving
 
 # The same examples on every run; a deadline would make each property a timed test.
 settings.register_profile(
@@ -28,3 +31,24 @@ def lab(db, settings, tmp_path, monkeypatch):
     # Another thread cannot see into the test's transaction.
     monkeypatch.setattr("labuncert.jobs.running._REPORT_SECONDS", 3600)
     return Lab()
+
+
+@pytest.fixture(scope="session")
+def filled_demo(tmp_path_factory):
+    """The data folder of `labuncert demo --no-serve`, and what that printed."""
+    folder = tmp_path_factory.mktemp("demo")
+    return folder, labuncert(folder, "demo", "--no-serve")
+
+
+@pytest.fixture
+def demo_server(filled_demo, tmp_path):
+    with serving(shutil.copytree(filled_demo[0], tmp_path / "data"), "demo") as server:
+        yield server
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    # One worker takes every test that needs the demonstration, so that it is filled once.
+    for item in items:
+        if "filled_demo" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.xdist_group("demo"))

@@ -1,7 +1,11 @@
-"""Equations as MathML, from the same tree that is evaluated."""
+"""Equations as HTML, from the same tree that is evaluated.
+
+WeasyPrint has no MathML, and ziamath's time doubles with each level of brackets. Plain HTML also
+breaks a long equation over lines.
+"""
 
 import unicodedata
-from xml.sax.saxutils import escape
+from html import escape
 
 from labuncert.engine.syntax import Call, Chain, Equation, Expression, Name, Negation, Number, Power, Subscript
 
@@ -13,7 +17,9 @@ _GREEK = {
     for name in _GREEK_NAMES.split()
     for spelling, case in ((name, "SMALL"), (name.capitalize(), "CAPITAL"))
 }
-_SIGNS = {"+": "+", "-": "−", "*": "·"}
+_SIGNS = {"+": "+", "-": "−", "*": "·", "/": "/"}
+_FRACTION = '<span class="fraction">'
+_STACKED_LEVELS = 2
 
 
 def split_symbol(name: str) -> tuple[str, str]:
@@ -30,76 +36,85 @@ def split_symbol(name: str) -> tuple[str, str]:
     return _GREEK.get(base, base), subscript.replace("_", ",")
 
 
-def equation_mathml(equation: Equation) -> str:
-    return f'<math display="block">{_row(_symbol(equation.name), _sign("="), _node(equation.expression))}</math>'
-
-
-def _row(*parts: str) -> str:
-    return f"<mrow>{''.join(parts)}</mrow>"
-
-
-def _sign(text: str) -> str:
-    return f"<mo>{text}</mo>"
-
-
-def _fenced(inner: str, marks: str = "()") -> str:
-    return _row(_sign(marks[0]), inner, _sign(marks[1]))
-
-
-def _symbol(name: str) -> str:
+def symbol_html(name: str) -> str:
     base, subscript = split_symbol(name)
-    symbol = f'<mi mathvariant="italic">{escape(base)}</mi>'
-    return f"<msub>{symbol}<mtext>{escape(subscript)}</mtext></msub>" if subscript else symbol
+    return f"<var>{escape(base)}</var>" + (f"<sub>{escape(subscript)}</sub>" if subscript else "")
+
+
+def equation_html(equation: Equation) -> str:
+    return f"{symbol_html(equation.name)} = {_html(equation.expression, _STACKED_LEVELS)}"
 
 
 def _is_sum(expression: Expression) -> bool:
     return isinstance(expression, Negation) or (isinstance(expression, Chain) and expression.rest[0][0] in "+-")
 
 
-def _term(expression: Expression) -> str:
-    return _fenced(_node(expression)) if _is_sum(expression) else _node(expression)
+def _fenced(inner: str, marks: str = "()") -> str:
+    opening, closing = (f'<span class="fence">{mark}</span>' if _FRACTION in inner else mark for mark in marks)
+    return opening + inner + closing
 
 
-def _base(expression: Expression) -> str:
-    plain = isinstance(expression, Name | Call | Subscript) or (
-        isinstance(expression, Number) and "e" not in expression.text.lower()
-    )
-    return _node(expression) if plain else _fenced(_node(expression))
+def _term(expression: Expression, levels: int) -> str:
+    return _fenced(_html(expression, levels)) if _is_sum(expression) else _html(expression, levels)
 
 
-def _node(expression: Expression) -> str:
+def _base(expression: Expression, levels: int) -> str:
+    match expression:
+        case Name() | Subscript() | Call() if not expression.text.startswith("sqrt"):
+            return _html(expression, levels)
+        case Number(text) if "e" not in text.lower():
+            return _html(expression, levels)
+    return _fenced(_html(expression, levels))
+
+
+def _html(expression: Expression, levels: int) -> str:
+    """`levels` is how many more fractions may be stacked inside one another."""
     match expression:
         case Number(text):
             mantissa, _separator, power = text.lower().replace("_", "").replace("-", "−").partition("e")
-            scale = f"{_sign('×')}<msup><mn>10</mn><mn>{power}</mn></msup>" if power else ""
-            return _row(f"<mn>{mantissa}</mn>", scale)
+            return f"{mantissa}×10<sup>{power}</sup>" if power else mantissa
         case Name(name):
-            return _symbol(name)
+            return symbol_html(name)
         case Negation(operand=operand):
-            return _row(_sign("−"), _term(operand))
+            return "−" + _term(operand, levels)
         case Power(base=base, exponent=exponent):
-            return f"<msup>{_row(_base(base))}{_row(_node(exponent))}</msup>"
+            return f"{_base(base, levels)}<sup>{_html(exponent, 0)}</sup>"
         case Chain():
-            return _chain(expression)
+            return _chain(expression, levels)
         case Call(function="sqrt", arguments=(argument,)):
-            return f"<msqrt>{_node(argument)}</msqrt>"
+            inner = _html(argument, levels)
+            return "√" + (
+                _fenced(inner) if _FRACTION in inner or "√" in inner else f'<span class="radicand">{inner}</span>'
+            )
         case Call(function="abs", arguments=(argument,)):
-            return _fenced(_node(argument), "||")
+            return _fenced(_html(argument, levels), "||")
         case Call(function=function, arguments=arguments):
-            name = "ln" if function == "log" else function
-            return _row(f"<mtext>{escape(name)}</mtext>", _fenced(_row(_sign(",").join(map(_node, arguments)))))
+            return escape("ln" if function == "log" else function) + _fenced(
+                ", ".join(_html(each, levels) for each in arguments)
+            )
         case Subscript(series=series, bounds=bounds):
-            inner = "<mtext>:</mtext>".join(_node(bound) if bound else "" for bound in bounds)
-            return _row(_base(series), _fenced(_row(inner), "[]"))
+            return f"{_base(series, levels)}[{':'.join(_html(bound, 0) if bound else '' for bound in bounds)}]"
 
 
-def _chain(chain: Chain) -> str:
+def _chain(chain: Chain, levels: int) -> str:
     if _is_sum(chain):
-        return _row(_node(chain.first), *(_sign(_SIGNS[sign]) + _term(term) for sign, term in chain.rest))
+        return _html(chain.first, levels) + "".join(
+            f" {_SIGNS[sign]} {_term(term, levels)}" for sign, term in chain.rest
+        )
     above = [chain.first, *(term for sign, term in chain.rest if sign == "*")]
     below = [term for sign, term in chain.rest if sign == "/"]
+    if below and levels:
+        top, bottom = (
+            _html(factors[0], levels - 1)
+            if len(factors) == 1
+            else " · ".join(_term(each, levels - 1) for each in factors)
+            for factors in (above, below)
+        )
+        return f"{_FRACTION}<span>{top}</span><span>{bottom}</span></span>"
 
-    def product(factors: list[Expression]) -> str:
-        return _row(_node(factors[0]) if len(factors) == 1 else _sign(_SIGNS["*"]).join(map(_term, factors)))
+    def factor(expression: Expression) -> str:
+        inner = _html(expression, levels)
+        is_on_the_line = isinstance(expression, Chain) and not levels
+        return _fenced(inner) if _is_sum(expression) or is_on_the_line else inner
 
-    return f"<mfrac>{product(above)}{product(below)}</mfrac>" if below else product(above)
+    return factor(chain.first) + "".join(f" {_SIGNS[sign]} {factor(term)}" for sign, term in chain.rest)

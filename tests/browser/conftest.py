@@ -46,6 +46,21 @@ class Visitor:
         for text in texts:
             expect(self.page.locator("main")).to_contain_text(text, use_inner_text=True)
 
+    def paste(self, cell, text):
+        cell.evaluate(
+            """(cell, text) => {
+                const clipboardData = new DataTransfer();
+                clipboardData.setData("text/plain", text);
+                cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+            }""",
+            text,
+        )
+
+    def approve(self, server, username="manager"):
+        self.fill({"Your password": server.passwords[username]})
+        self.press("Approve")
+        self.sees("Approved by")
+
     def download(self, name):
         with self.page.expect_download() as started:
             self.page.get_by_role("link", name=name, exact=True).first.click()

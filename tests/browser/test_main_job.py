@@ -3,7 +3,6 @@
 from playwright.sync_api import expect
 
 from tests.pdf import pdf_text
-from tests.processes import serving
 
 STATEMENT, INTERVAL = "(0.83 ± 0.73) MJ/kg", "0.09 to 1.57 MJ/kg"
 
@@ -31,61 +30,60 @@ def enter_rock_wool(visitor):
     visitor.sees("In review")
 
 
-def test_the_main_job(visitor, tmp_path):
-    page = visitor.page
-    with serving(tmp_path / "data", "demo") as server:
-        visitor.sign_in(server, "technician")
-        visitor.look("home-technician")
-        enter_rock_wool(visitor)
+def test_the_main_job(visitor, demo_server):
+    page, server = visitor.page, demo_server
+    visitor.sign_in(server, "technician")
+    visitor.look("home-technician")
+    enter_rock_wool(visitor)
 
-        visitor.sign_in(server, "manager")
-        visitor.look("home-manager")
-        visitor.follow("Review queue")
-        visitor.look("review-queue")
-        visitor.follow("Rock wool, batch 7")
-        visitor.fill({"What should change": "The acid weighed 0.4946 g."})
-        visitor.press("Return to the technician")
+    visitor.sign_in(server, "manager")
+    visitor.look("home-manager")
+    visitor.follow("Review queue")
+    visitor.look("review-queue")
+    visitor.follow("Rock wool, batch 7")
+    visitor.fill({"What should change": "The acid weighed 0.4946 g."})
+    visitor.press("Return to the technician")
 
-        visitor.sign_in(server, "technician")
-        visitor.follow("Rock wool, batch 7", "Edit")
-        visitor.sees("The acid weighed 0.4946 g.")
-        visitor.fill({"Mass of benzoic acid": "0,4946", "Reason for the change": "Misread"})
-        visitor.sees(STATEMENT)
-        visitor.press("Save and evaluate")
-        visitor.sees(INTERVAL, STATEMENT)
-        expect(page.get_by_text("eccentricity").first).to_be_hidden()
-        page.get_by_role("button", name="Mass of the specimen").click()
-        expect(page.get_by_text("eccentricity").first).to_be_visible()
-        expect(page.get_by_role("img", name="Contributions to the standard")).to_be_visible()
-        expect(page.get_by_role("img", name="Monte Carlo histogram")).to_be_visible()
-        visitor.look("result")
-        visitor.press("Submit for review")
+    visitor.sign_in(server, "technician")
+    visitor.follow("Rock wool, batch 7", "Edit")
+    visitor.sees("The acid weighed 0.4946 g.")
+    visitor.fill({"Mass of benzoic acid": "0,4946", "Reason for the change": "Misread"})
+    visitor.sees(STATEMENT)
+    visitor.press("Save and evaluate")
+    visitor.sees(INTERVAL, STATEMENT)
+    expect(page.get_by_text("eccentricity").first).to_be_hidden()
+    page.get_by_role("button", name="Mass of the specimen").click()
+    expect(page.get_by_text("eccentricity").first).to_be_visible()
+    expect(page.get_by_role("img", name="Contributions to the standard")).to_be_visible()
+    expect(page.get_by_role("img", name="Monte Carlo histogram")).to_be_visible()
+    visitor.look("result")
+    visitor.press("Submit for review")
 
-        visitor.sign_in(server, "manager")
-        visitor.follow("Review queue", "Rock wool, batch 7")
-        visitor.fill({"Your password": "not the password"})
-        visitor.press("Approve")
-        visitor.sees("This is not your password.")
-        page.get_by_role("heading", name="History").click()
-        visitor.look("review")
-        visitor.fill({"Your password": server.passwords["manager"]})
-        visitor.press("Approve")
-        visitor.sees("Approved by")
+    visitor.sign_in(server, "manager")
+    visitor.follow("Review queue", "Rock wool, batch 7")
+    visitor.fill({"Your password": "not the password"})
+    visitor.press("Approve")
+    visitor.sees("This is not your password.")
+    page.get_by_role("heading", name="History").click()
+    visitor.look("review")
+    visitor.fill({"Your password": server.passwords["manager"]})
+    visitor.press("Approve")
+    visitor.sees("Approved by")
 
-        visitor.sign_in(server, "auditor")
-        visitor.follow("Reports")
-        visitor.fill({"Search": "batch 7"})
-        visitor.press("Search")
-        visitor.sees("1–1 of 1")
-        visitor.look("reports")
-        page.locator("main tbody a").first.click()
-        text = pdf_text(visitor.download("Download PDF"))
-        visitor.look("report")
-        for words in (STATEMENT, INTERVAL, "Rock wool, batch 7", "0.4946", "Sensitivity", "GUM distribution"):
-            assert words in text
-        page.locator("main .actions a").first.click()
-        visitor.sees("Uncertainty budget")
-        expect(page.locator("main form")).to_have_count(0)
-        for name in ("Budgets", "Instruments", "Methods", "Audit trail", "Laboratory"):
-            visitor.follow(name)
-            visitor.look(name.lower().replace(" ", "-"))
+    visitor.sign_in(server, "auditor")
+    visitor.follow("Reports")
+    visitor.fill({"Search": "batch 7"})
+    visitor.press("Search")
+    visitor.sees("1–1 of 1")
+    visitor.look("reports")
+    page.locator("main tbody a").first.click()
+    text = pdf_text(visitor.download("Download PDF"))
+    visitor.look("report")
+    for words in (STATEMENT, INTERVAL, "Rock wool, batch 7", "0.4946", "Sensitivity", "GUM distribution"):
+        assert words in text
+    page.locator("main .actions a").first.click()
+    visitor.sees("Uncertainty budget")
+    expect(page.locator("main form")).to_have_count(0)
+    for name in ("Budgets", "Instruments", "Methods", "Audit trail", "Laboratory"):
+        visitor.follow(name)
+        visitor.look(name.lower().replace(" ", "-"))

@@ -1,17 +1,21 @@
+import shutil
 import socket
 import sqlite3
 
+from budgets.library import library
 from tests.pdf import pdf_text
 from tests.processes import labuncert
 
 
-def test_the_demonstration_fills_its_folder_once_and_exits(tmp_path):
-    first, second = (labuncert(tmp_path, "demo", "--no-serve") for _ in range(2))
+def test_the_demonstration_fills_its_folder_once_and_exits(filled_demo, tmp_path):
+    folder, first = filled_demo
+    second = labuncert(shutil.copytree(folder, tmp_path, dirs_exist_ok=True), "demo", "--no-serve")
     assert (first.returncode, first.stderr, second.returncode) == (0, "", 0)
+    assert len(list(tmp_path.rglob("*.pdf"))) == len(list(folder.rglob("*.pdf"))) >= len(library())
     for username in ("technician", "manager", "auditor", "administrator"):
         assert username in second.stdout
     assert first.stdout.splitlines()[-1] != second.stdout.splitlines()[-1]
-    assert sum("(0.83 ± 0.73) MJ/kg" in pdf_text(file.read_bytes()) for file in tmp_path.rglob("*.pdf")) == 1
+    assert "(0.83 ± 0.73) MJ/kg" in pdf_text(min(tmp_path.rglob("R-*.pdf")).read_bytes())
     states = sqlite3.connect(tmp_path / "labuncert.sqlite3").execute(
         "SELECT item, status FROM budgets_budget ORDER BY id LIMIT 4"
     )

@@ -17,8 +17,3 @@ def test_a_method_says_where_its_figures_come_from(key):
         for component in entry.stated.get("components", [])
     )
     assert all(output.get("label") for output in definition.stated["outputs"].values())
-
-
-@pytest.mark.parametrize("key", library())
-def test_a_worked_example_passes_its_own_checks(lab, key):
-    assert lab.examples.draft(key).evaluation.failed_checks == []

@@ -1,18 +1,18 @@
 from argparse import ArgumentParser
+from threading import Thread
 from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
-from tqdm import tqdm
 
 from budgets.library import library
-from budgets.services.entry import EVALUATE_TASK
 from demo import combustion
 from demo.examples import Examples
 from demo.laboratory import Demonstration, DemonstrationError, create_demonstration, reopen_demonstration, wait_for_jobs
 from labuncert import system_packages
 from labuncert.accounts.models import Laboratory
 from labuncert.jobs.embedded import start_embedded_worker
+from labuncert.jobs.models import Job
 from labuncert.pages import server
 from reports.models import Report
 
@@ -33,6 +33,8 @@ class Command(BaseCommand):
         server.prepare_database()
         try:
             demo = self._open()
+            if no_serve:
+                _add_worked_examples(demo)
         except DemonstrationError as error:
             raise CommandError(error) from None
         self.stdout.write(
@@ -41,7 +43,9 @@ class Command(BaseCommand):
         for login in demo.logins.values():
             self.stdout.write(f"  {login.role.label!s:17}{login.user.username:15}{login.password}")
         if listener:
-            server.serve(listener, lambda address: self.stdout.write(f"\nOpen {address} (Ctrl-C stops it)"))
+            Thread(target=_add_worked_examples, args=[demo], daemon=True).start()
+            note = "At the first start, the library's worked examples appear over the next minute or two."
+            server.serve(listener, lambda address: self.stdout.write(f"\n{note}\nOpen {address} (Ctrl-C stops it)"))
 
     def _open(self) -> Demonstration:
         laboratory = Laboratory.objects.order_by("pk").first()
@@ -60,12 +64,21 @@ class Command(BaseCommand):
             return reopen_demonstration(laboratory)
         self.stdout.write("Filling the demonstration laboratory…")
         demo = create_demonstration()
-        examples = Examples(demo, lambda: wait_for_jobs(task=EVALUATE_TASK))
-        combustion.fill(demo, examples)
-        for key in tqdm(library(), "Worked examples", leave=False, disable=None):
-            examples.approved(key)
-        wait_for_jobs()
-        if unfinished := Report.objects.filter(pdf_digest="").first():
-            raise DemonstrationError(unfinished.job.error)
+        combustion.fill(demo, Examples(demo, wait_for_jobs))
+        _wait_for_reports()
         finished.touch()
         return demo
+
+
+def _add_worked_examples(demo: Demonstration) -> None:
+    """One at a time, so that a visitor's own job never waits long. What is already there is kept."""
+    examples = Examples(demo, wait_for_jobs)
+    for key in library():
+        examples.approved(key)
+    _wait_for_reports()
+
+
+def _wait_for_reports() -> None:
+    wait_for_jobs()
+    if failed := Report.objects.filter(job__status=Job.Status.FAILED).first():
+        raise DemonstrationError(failed.job.error)

@@ -1,11 +1,8 @@
 """Tags and filters that every template has."""
 
 import re
-from functools import lru_cache
-from threading import Lock
 from typing import Any
 
-import ziamath
 from django import template
 from django.db.models import Model
 from django.utils.html import format_html
@@ -14,7 +11,7 @@ from django.utils.safestring import SafeString, mark_safe
 from labuncert.audit.services import history_of
 from labuncert.engine import figures
 from labuncert.engine.syntax import parse_equation
-from labuncert.engine.typeset import equation_mathml, split_symbol
+from labuncert.engine.typeset import equation_html, symbol_html
 
 register = template.Library()
 
@@ -28,19 +25,11 @@ for _filter in (
 ):
     register.filter(_filter)
 
-# WeasyPrint draws plain paths, but not SVG 2's symbols.
-ziamath.config.svg2 = False
-# ziamath reads its font through one shared file position.
-_typesetting = Lock()
-
 
 @register.filter
-@lru_cache(maxsize=1024)
-def typeset(equation: str, size: int = 17) -> SafeString:
-    """An equation as SVG, the same on a page and in a PDF."""
-    with _typesetting:
-        drawing = ziamath.Math(equation_mathml(parse_equation(equation)), size=size).svg()
-    return format_html('<span class="equation" role="img" aria-label="{}">{}</span>', equation, mark_safe(drawing))
+def typeset(equation: str) -> SafeString:
+    drawn = mark_safe(equation_html(parse_equation(equation)))
+    return format_html('<span class="equation" role="math" aria-label="{}">{}</span>', equation, drawn)
 
 
 @register.filter
@@ -49,9 +38,7 @@ def symbol(name: str) -> SafeString:
     parts = re.fullmatch(r"(\w+)(\[\d+\])?", name)
     if not parts:
         return format_html("{}", name)
-    base, subscript = split_symbol(parts[1])
-    lowered = format_html("<sub>{}</sub>", subscript) if subscript else ""
-    return format_html("<var>{}</var>{}{}", base, lowered, parts[2] or "")
+    return mark_safe(symbol_html(parts[1]) + (parts[2] or ""))
 
 
 @register.filter

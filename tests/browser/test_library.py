@@ -1,0 +1,65 @@
+"""Every library method goes from the browser to a PDF, and states what its worked example does."""
+
+import re
+import sqlite3
+
+from budgets.library import library
+from budgets.methods.reading import read_definition
+from tests.pdf import pdf_text
+
+WORKED_EXAMPLE = """
+    SELECT b.number, e.statement FROM budgets_budget b JOIN budgets_evaluation e ON e.id = b.evaluation_id
+    JOIN budgets_methodversion v ON v.id = b.method_version_id JOIN budgets_method m ON m.id = v.method_id
+    WHERE m.library_key = ? ORDER BY b.id
+"""
+
+
+def enter_example(visitor, definition, worked_example):
+    page = visitor.page
+    visitor.follow("Budgets", "New test", definition.title)
+    visitor.fill({"Item tested": definition.example.item})
+    for role, code in definition.example.instruments.items():
+        visitor.choose(definition.roles[role].label, f"{code} ·")
+    for link, key in definition.example.links.items():
+        visitor.choose(definition.links[link].label, worked_example(key)[0])
+    for name, typed in definition.example_entries.items():
+        field = page.locator(f'[name="input-{name}"]').first
+        if isinstance(typed, list) and len(typed) > 1:
+            visitor.paste(field, "\r\n".join(typed) + "\r\n")
+        else:
+            field.fill("".join(typed).replace(".", ","))
+    for box in page.get_by_role("checkbox").all():
+        box.check()
+    visitor.sees("This is the GUM result")
+
+
+def test_every_library_method(visitor, demo_server, filled_demo):
+    database, page = sqlite3.connect(filled_demo[0] / "labuncert.sqlite3"), visitor.page
+
+    def worked_example(key):
+        return database.execute(WORKED_EXAMPLE, [key]).fetchone()
+
+    addresses = {}
+    visitor.sign_in(demo_server, "technician")
+    for key, text in library().items():
+        enter_example(visitor, read_definition(text), worked_example)
+        visitor.look(f"form-{key}")
+        visitor.press("Save and evaluate")
+        visitor.press("Submit for review")
+        visitor.sees("In review")
+        visitor.look(f"result-{key}")
+        addresses[key] = page.url
+        page.goto(f"{demo_server.address}/methods/library/{key}/")
+        visitor.sees("Cause and effect")
+        visitor.look(f"method-{key}")
+    visitor.sign_in(demo_server, "manager")
+    for address in addresses.values():
+        page.goto(address)
+        visitor.approve(demo_server)
+    visitor.sign_in(demo_server, "auditor")
+    for key, address in addresses.items():
+        page.goto(address)
+        page.get_by_role("link", name=re.compile("^Report R-")).click()
+        text = pdf_text(visitor.download("Download PDF")).replace("−", "-")
+        statement = worked_example(key)[1]
+        assert (statement if "±" in statement else "± U") in text, key
