@@ -11,8 +11,9 @@ from budgets.library import equipment
 from budgets.models import Budget, Method, MethodVersion
 from budgets.services import entry, methods, review
 from demo.laboratory import Demonstration, DemonstrationError
-from instruments import services as instruments
 from instruments.models import Certificate, Instrument, UncertaintyComponent
+from instruments.services import certificates
+from instruments.services import equipment as instruments
 
 _CERTIFICATE_AGE_DAYS = 60
 
@@ -44,7 +45,7 @@ class Examples:
         for component in components:
             instruments.save_component(UncertaintyComponent(instrument=instrument), actor=demo.manager, **component)
         day = timezone.localdate() - timedelta(days=age_days)
-        entered = instruments.save_certificate(
+        entered = certificates.save_certificate(
             Certificate(instrument=instrument),
             actor=demo.technician,
             number=f"DEMO-{code}-{day.year}",
@@ -53,7 +54,7 @@ class Examples:
             valid_until=day + timedelta(days=365),
             **certificate,
         )
-        instruments.release_certificate(entered, actor=demo.manager)
+        certificates.release_certificate(entered, actor=demo.manager)
         return instrument
 
     @transaction.atomic

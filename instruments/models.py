@@ -2,6 +2,7 @@ from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models.functions import Lower
 from django.urls import reverse
@@ -9,6 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from labuncert.accounts.models import LaboratoryRecord, User
+from labuncert.files.models import Upload
 from labuncert.pages.distributions import distribution_choices
 from labuncert.pages.forms import validate_unit
 
@@ -20,10 +22,25 @@ def number_or_formula(text: str) -> float | str:
         return text
 
 
+def certificate_distributions() -> list[tuple[str, str]]:
+    return [(name, label) for name, label in distribution_choices() if name in ("normal", "rectangular", "triangular")]
+
+
 class Instrument(LaboratoryRecord):
     class Status(models.TextChoices):
         IN_SERVICE = "in_service", _("In service")
         OUT_OF_SERVICE = "out_of_service", _("Out of service")
+        RETIRED = "retired", _("Retired")
+
+    class Category(models.TextChoices):
+        INSTRUMENT = "instrument", _("Measuring instrument")
+        REFERENCE_MATERIAL = "reference_material", _("Reference material")
+        REAGENT = "reagent", _("Reagent batch")
+
+    class Rule(models.TextChoices):
+        INTERPOLATION = "interpolation", _("Interpolate between the points")
+        FIT = "fit", _("Fit a curve, with its covariance")
+        WORST_CASE = "worst_case", _("Correct nothing, and take the worst case")
 
     code = models.CharField(
         _("code"), max_length=40, help_text=_("The laboratory's own identification, such as BAL-01.")
@@ -44,6 +61,16 @@ class Instrument(LaboratoryRecord):
     serial_number = models.CharField(_("serial number"), max_length=100, blank=True)
     location = models.CharField(_("location"), max_length=200, blank=True)
     status = models.CharField(_("status"), max_length=20, choices=Status, default=Status.IN_SERVICE)
+    category = models.CharField(_("category"), max_length=20, choices=Category, default=Category.INSTRUMENT)
+    software = models.CharField(_("software or firmware version"), max_length=200, blank=True)
+    verification = models.TextField(_("evidence that it meets its requirements"), max_length=2000, blank=True)
+    acceptance_criteria = models.TextField(_("acceptance criteria"), max_length=2000, blank=True)
+    tolerance = models.CharField(_("largest permitted error"), max_length=300, blank=True)
+    rule = models.CharField(_("use of a certificate's points"), max_length=20, choices=Rule, default=Rule.INTERPOLATION)
+    fit_degree = models.PositiveSmallIntegerField(
+        _("degree of the fitted curve"), default=1, validators=[MaxValueValidator(6)]
+    )
+    counts_drift = models.BooleanField(_("add a drift component from its calibration history"), default=False)
 
     class Meta:
         ordering = ["code"]
@@ -116,6 +143,10 @@ class Certificate(LaboratoryRecord):
         RELEASED = "released", _("Released")
         WITHDRAWN = "withdrawn", _("Withdrawn")
 
+    class Stated(models.TextChoices):
+        CORRECTION = "correction", _("Corrections: reference minus reading")
+        ERROR = "error", _("Errors: reading minus reference")
+
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="certificates", editable=False)
     number = models.CharField(_("certificate number"), max_length=100)
     issuer = models.CharField(_("issued by"), max_length=200)
@@ -125,6 +156,20 @@ class Certificate(LaboratoryRecord):
     expanded = models.CharField(_("expanded uncertainty of a reading"), max_length=300, blank=True)
     k = models.CharField(_("coverage factor k"), max_length=60, blank=True)
     dof = models.CharField(_("degrees of freedom"), max_length=60, blank=True)
+    distribution = models.CharField(
+        _("distribution"), max_length=30, choices=certificate_distributions, default="normal"
+    )
+    accreditation = models.CharField(_("issuer's accreditation"), max_length=200, blank=True)
+    document = models.ForeignKey(Upload, models.PROTECT, null=True, blank=True, related_name="+")
+    stated_as = models.CharField(_("the certificate states"), max_length=20, choices=Stated, default=Stated.CORRECTION)
+    # Each has a reading, value (the error or correction), expanded, k and dof, as typed.
+    points = models.JSONField(default=list, blank=True)
+    # The points before an adjustment, if there was one. They serve drift and recall, never a new test.
+    as_found = models.JSONField(default=list, blank=True)
+    formula = models.CharField(_("error or correction as a formula"), max_length=300, blank=True)
+    range_low = models.CharField(_("calibrated from"), max_length=60, blank=True)
+    range_high = models.CharField(_("calibrated up to"), max_length=60, blank=True)
+    is_in_house = models.BooleanField(default=False, editable=False)
     # Each has a quantity, value, unit, expanded, k and dof, as typed.
     certified_values = models.JSONField(default=list, blank=True)
     status = models.CharField(max_length=20, choices=Status, default=Status.DRAFT, editable=False)
@@ -153,28 +198,62 @@ class Certificate(LaboratoryRecord):
         if self.calibrated_on and self.valid_until and self.valid_until < self.calibrated_on:
             raise ValidationError({"valid_until": _("This is before the calibration.")})
 
-    def _component(self, name: str, expanded: str, k: str, dof: str) -> dict[str, Any]:
-        origin = f"{self.number}, {self.issuer}"
-        return {
-            "name": name,
-            "expanded": number_or_formula(expanded),
-            "k": float(k),
-            **({"dof": float(dof)} if dof else {}),
-            "origin": origin,
-        }
+    @property
+    def origin(self) -> str:
+        """How a budget file names this certificate. Errors with one origin are one error along a chain."""
+        return f"{self.number} ({self.calibrated_on}), {self.issuer}"
 
-    def reading_components(self) -> list[dict[str, Any]]:
-        """One calibration leaves one error, so every reading shares it."""
-        return (
-            [self._component("calibration", self.expanded, self.k, self.dof) | {"shared": True}]
-            if self.expanded
-            else []
+    @property
+    def has_reading_results(self) -> bool:
+        return bool(self.points or self.expanded)
+
+    def certified_value(self, quantity: str) -> dict[str, str] | None:
+        return next(
+            (entry for entry in self.certified_values if entry["quantity"].casefold() == quantity.casefold()), None
         )
 
-    def certified_input(self, quantity: str) -> dict[str, Any] | None:
-        """A certified value, as an input of a budget file."""
-        for entry in self.certified_values:
-            if entry["quantity"].casefold() == quantity.casefold():
-                component = self._component("certificate", entry["expanded"], entry["k"], entry["dof"])
-                return {"value": float(entry["value"]), "unit": entry["unit"], "components": [component]}
-        return None
+
+class LogEntry(LaboratoryRecord):
+    """Maintenance, damage, repair or an intermediate check (ISO/IEC 17025, 6.4.10 and 6.4.13)."""
+
+    class Kind(models.TextChoices):
+        CHECK_PASSED = "check_passed", _("Intermediate check: passed")
+        CHECK_FAILED = "check_failed", _("Intermediate check: failed")
+        MAINTENANCE = "maintenance", _("Maintenance")
+        ADJUSTMENT = "adjustment", _("Adjustment or modification")
+        DAMAGE = "damage", _("Damage or malfunction")
+        REPAIR = "repair", _("Repair")
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="log", editable=False)
+    kind = models.CharField(_("what"), max_length=20, choices=Kind)
+    day = models.DateField(_("on"))
+    description = models.TextField(_("description"), max_length=5000)
+    next_due = models.DateField(_("next one due on"), null=True, blank=True)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+", editable=False)
+
+    frozen_when = "TRUE"
+
+    class Meta:
+        ordering = ["-day", "-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.instrument.code}: {self.get_kind_display()}"
+
+    def clean(self) -> None:
+        if self.day and self.day > timezone.localdate():
+            raise ValidationError({"day": _("This date is in the future.")})
+        if self.day and self.next_due and self.next_due <= self.day:
+            raise ValidationError({"next_due": _("This must be later than the entry's own date.")})
+
+
+class DueNotice(LaboratoryRecord):
+    """A list of what is due was mailed, so that the same list is not sent again within a week."""
+
+    sent_on = models.DateField()
+    digest = models.CharField(max_length=64)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["laboratory", "sent_on"], name="one_notice_per_day")]
+
+    def __str__(self) -> str:
+        return str(self.sent_on)

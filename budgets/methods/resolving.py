@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from budgets.methods.definition import InstrumentRole, Link, MethodInput
 from budgets.methods.filling import filled_inputs, left_out
 from budgets.models import Budget, Evaluation
+from instruments.calibration import certified_instrument, reading_results
 from instruments.models import Certificate, Instrument
 from labuncert.accounts.models import Laboratory
 from labuncert.engine.units import parse_unit
@@ -131,7 +132,7 @@ def _use_result(entry: MethodInput, evaluation: Evaluation, output: str, resolve
 
 def _use_certified(entry: MethodInput, certificate: Certificate, used: dict[str, Any]) -> dict[str, Any]:
     names = {"number": certificate.number, "quantity": entry.certified, "unit": entry.unit or "1"}
-    stated = certificate.certified_input(entry.certified)
+    stated = certificate.certified_value(entry.certified)
     if stated is None:
         raise ValidationError(_("Certificate %(number)s has no certified value named “%(quantity)s”.") % names)
     own, wanted = parse_unit(stated["unit"]), parse_unit(entry.unit)
@@ -141,11 +142,8 @@ def _use_certified(entry: MethodInput, certificate: Certificate, used: dict[str,
         )
     # As an instrument's shared error, it is one error in every budget of a chain that uses this value.
     key = f"{certificate.instrument.code}: {entry.certified.casefold()}"
-    used[key] = {
-        "unit": stated["unit"],
-        "components": [component | {"shared": True} for component in stated["components"]],
-    }
-    return {"value": stated["value"] * (own.size / wanted.size), "instrument": key}
+    used[key] = certified_instrument(certificate, stated)
+    return {"value": float(stated["value"]) * (own.size / wanted.size), "instrument": key}
 
 
 def _use_instrument(entry: MethodInput, certificate: Certificate, used: dict[str, Any]) -> str:
@@ -160,7 +158,7 @@ def _use_instrument(entry: MethodInput, certificate: Certificate, used: dict[str
     if parse_unit(instrument.unit).dimension != parse_unit(entry.unit).dimension:
         raise ValidationError(_("%(code)s reads in %(unit)s, but “%(name)s” is in %(wanted)s.") % names)
     components = [
-        *certificate.reading_components(),
+        *reading_results(certificate)["components"],
         *(each.as_budget_component() for each in instrument.components.all()),
     ]
     if not components and not entry.stated.get("components"):

@@ -78,7 +78,9 @@ def _line(row: BudgetRow, typed: Mapping[str, str]) -> Line:
     if row["input"] == COVARIANCE_ROW:
         return Line("", _("Covariance terms"), _cells(share=figures.share(row["share"])))
     cells = _uncertainty_cells(row)
-    cells["estimate"] = Cell(minus(typed.get(row["input"]) or figures.estimate(row["value"], row["u"])))
+    correction = row.get("correction")
+    as_typed = "" if correction else typed.get(row["input"])
+    cells["estimate"] = Cell(minus(as_typed or figures.estimate(row["value"], row["u"])))
     cells["sensitivity"] = Cell(minus(figures.figure(row["sensitivity"], 4)))
     label = row["label"]
     if count := row.get("elements"):
@@ -95,6 +97,10 @@ def _line(row: BudgetRow, typed: Mapping[str, str]) -> Line:
         )
         for each in row["components"]
     ]
+    if correction:
+        components.insert(
+            0, Line(_("correction, included"), "", _cells(estimate=figures.estimate(correction, row["u"])), unit)
+        )
     return Line(row["input"], label, cells, unit, figures.distribution_name(row["distribution"]), components=components)
 
 

@@ -1,8 +1,10 @@
+import django.core.validators
 import django.db.models.deletion
 import django.db.models.functions.text
 from django.conf import settings
 from django.db import migrations, models
 
+import instruments.models
 import labuncert.pages.distributions
 import labuncert.pages.forms
 
@@ -12,6 +14,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("accounts", "0001_initial"),
+        ("files", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
@@ -54,10 +57,66 @@ class Migration(migrations.Migration):
                 (
                     "status",
                     models.CharField(
-                        choices=[("in_service", "In service"), ("out_of_service", "Out of service")],
+                        choices=[
+                            ("in_service", "In service"),
+                            ("out_of_service", "Out of service"),
+                            ("retired", "Retired"),
+                        ],
                         default="in_service",
                         max_length=20,
                         verbose_name="status",
+                    ),
+                ),
+                (
+                    "category",
+                    models.CharField(
+                        choices=[
+                            ("instrument", "Measuring instrument"),
+                            ("reference_material", "Reference material"),
+                            ("reagent", "Reagent batch"),
+                        ],
+                        default="instrument",
+                        max_length=20,
+                        verbose_name="category",
+                    ),
+                ),
+                ("software", models.CharField(blank=True, max_length=200, verbose_name="software or firmware version")),
+                (
+                    "verification",
+                    models.TextField(
+                        blank=True, max_length=2000, verbose_name="evidence that it meets its requirements"
+                    ),
+                ),
+                (
+                    "acceptance_criteria",
+                    models.TextField(blank=True, max_length=2000, verbose_name="acceptance criteria"),
+                ),
+                ("tolerance", models.CharField(blank=True, max_length=300, verbose_name="largest permitted error")),
+                (
+                    "rule",
+                    models.CharField(
+                        choices=[
+                            ("interpolation", "Interpolate between the points"),
+                            ("fit", "Fit a curve, with its covariance"),
+                            ("worst_case", "Correct nothing, and take the worst case"),
+                        ],
+                        default="interpolation",
+                        max_length=20,
+                        verbose_name="use of a certificate's points",
+                    ),
+                ),
+                (
+                    "fit_degree",
+                    models.PositiveSmallIntegerField(
+                        default=1,
+                        validators=[django.core.validators.MaxValueValidator(6)],
+                        verbose_name="degree of the fitted curve",
+                    ),
+                ),
+                (
+                    "counts_drift",
+                    models.BooleanField(
+                        default=False, verbose_name="add a drift component from its calibration history"
                     ),
                 ),
                 (
@@ -89,6 +148,37 @@ class Migration(migrations.Migration):
                 ),
                 ("k", models.CharField(blank=True, max_length=60, verbose_name="coverage factor k")),
                 ("dof", models.CharField(blank=True, max_length=60, verbose_name="degrees of freedom")),
+                (
+                    "distribution",
+                    models.CharField(
+                        choices=instruments.models.certificate_distributions,
+                        default="normal",
+                        max_length=30,
+                        verbose_name="distribution",
+                    ),
+                ),
+                ("accreditation", models.CharField(blank=True, max_length=200, verbose_name="issuer's accreditation")),
+                (
+                    "stated_as",
+                    models.CharField(
+                        choices=[
+                            ("correction", "Corrections: reference minus reading"),
+                            ("error", "Errors: reading minus reference"),
+                        ],
+                        default="correction",
+                        max_length=20,
+                        verbose_name="the certificate states",
+                    ),
+                ),
+                ("points", models.JSONField(blank=True, default=list)),
+                ("as_found", models.JSONField(blank=True, default=list)),
+                (
+                    "formula",
+                    models.CharField(blank=True, max_length=300, verbose_name="error or correction as a formula"),
+                ),
+                ("range_low", models.CharField(blank=True, max_length=60, verbose_name="calibrated from")),
+                ("range_high", models.CharField(blank=True, max_length=60, verbose_name="calibrated up to")),
+                ("is_in_house", models.BooleanField(default=False, editable=False)),
                 ("certified_values", models.JSONField(blank=True, default=list)),
                 (
                     "status",
@@ -97,6 +187,16 @@ class Migration(migrations.Migration):
                         default="draft",
                         editable=False,
                         max_length=20,
+                    ),
+                ),
+                (
+                    "document",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="files.upload",
                     ),
                 ),
                 (
@@ -130,6 +230,60 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["-calibrated_on", "-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="LogEntry",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("check_passed", "Intermediate check: passed"),
+                            ("check_failed", "Intermediate check: failed"),
+                            ("maintenance", "Maintenance"),
+                            ("adjustment", "Adjustment or modification"),
+                            ("damage", "Damage or malfunction"),
+                            ("repair", "Repair"),
+                        ],
+                        max_length=20,
+                        verbose_name="what",
+                    ),
+                ),
+                ("day", models.DateField(verbose_name="on")),
+                ("description", models.TextField(max_length=5000, verbose_name="description")),
+                ("next_due", models.DateField(blank=True, null=True, verbose_name="next one due on")),
+                (
+                    "author",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "instrument",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="log",
+                        to="instruments.instrument",
+                    ),
+                ),
+                (
+                    "laboratory",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.laboratory",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-day", "-pk"],
             },
         ),
         migrations.CreateModel(
@@ -193,6 +347,26 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="DueNotice",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("sent_on", models.DateField()),
+                ("digest", models.CharField(max_length=64)),
+                (
+                    "laboratory",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.laboratory",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("laboratory", "sent_on"), name="one_notice_per_day")],
             },
         ),
         migrations.AddConstraint(

@@ -1,16 +1,19 @@
-"""The command line. `evaluate` needs no database, so it runs without starting Django."""
+"""The command line. A command that needs no database runs without starting Django."""
 
 import os
 import sys
+from importlib import import_module
 
 import labuncert
 
+_WITHOUT_DATABASE = {"evaluate": "labuncert.cli.evaluate", "read-certificate": "instruments.dcc.command"}
 _USAGE = """\
 usage: labuncert COMMAND [OPTIONS]
 
-  demo       fill a demonstration laboratory and serve it
-  serve      run this installation
-  evaluate   evaluate budget files, with no database
+  demo              fill a demonstration laboratory and serve it
+  serve             run this installation
+  evaluate          evaluate budget files, with no database
+  read-certificate  print what a digital calibration certificate holds
 
 Each takes --help. `labuncert help` lists Django's own commands, such as changepassword."""
 
@@ -21,10 +24,8 @@ def main() -> None:
         print(_USAGE)
     elif command == "--version":
         print(labuncert.__version__)
-    elif command == "evaluate":
-        from labuncert.cli.evaluate import run
-
-        sys.exit(run(sys.argv[2:]))
+    elif command in _WITHOUT_DATABASE:
+        sys.exit(import_module(_WITHOUT_DATABASE[command]).run(sys.argv[2:]))
     else:
         _run_django(command)
 

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from labuncert.engine import limits
+from labuncert.engine.calibration import Calibration, read_calibration
 from labuncert.engine.checks import Check, read_checks
-from labuncert.engine.components import Component, read_components
+from labuncert.engine.components import Component, Size, number_or_formula, read_components
 from labuncert.engine.errors import BudgetError, _, did_you_mean, located, quoted
 from labuncert.engine.fields import Table, normal_name, shown
 from labuncert.engine.syntax import Equation, parse_equation
@@ -36,6 +37,8 @@ class Instrument:
     name: str
     unit: Unit
     components: tuple[Component, ...]
+    correction: Size = 0.0
+    calibration: Calibration | None = None
 
 
 @dataclass(frozen=True)
@@ -160,9 +163,14 @@ def _check_name(name: str) -> None:
 
 def _instrument(name: str, entry: object) -> Instrument:
     with located(_("Instrument {name}", name=quoted(name))):
-        table = Table(entry, ("unit", "components", "label"))
+        table = Table(entry, ("unit", "components", "label", "correction", "calibration"))
         table.text("label")
-        return Instrument(name, parse_unit(table.text("unit")), read_components(table))
+        if "correction" in table and "calibration" in table:
+            raise BudgetError(_("give a correction or a calibration, not both."))
+        with located("calibration"):
+            calibration = read_calibration(table.raw("calibration")) if "calibration" in table else None
+        correction = number_or_formula(table, "correction") if "correction" in table else 0.0
+        return Instrument(name, parse_unit(table.text("unit")), read_components(table), correction, calibration)
 
 
 def _input(name: str, entry: object, instruments: dict[str, Instrument]) -> Input:

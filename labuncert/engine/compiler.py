@@ -12,7 +12,7 @@ from labuncert.engine.functions import FUNCTIONS, operators
 from labuncert.engine.functions.base import Argument, Context
 from labuncert.engine.graph import Node, column
 from labuncert.engine.syntax import Call, Chain, Expression, Name, Negation, Number, Power, Subscript
-from labuncert.engine.uncertainty import Errors, Uncertainty
+from labuncert.engine.uncertainty import Errors, Sample, Uncertainty
 
 _OTHER_FUNCTION_NAMES = {
     "ln": "log",
@@ -35,6 +35,7 @@ class Workspace:
     warnings: list[str] = field(default_factory=list)
     shared_errors: dict[tuple[object, ...], Errors] = field(default_factory=dict)
     """Of instruments, across a budget and its sources."""
+    curves: dict[tuple[str, str], Sample] = field(default_factory=dict)
     operations: int = 0
     values: int = 0
 

@@ -103,12 +103,16 @@ def _dof(table: Table) -> float | None:
     return 0.5 / reliability / reliability
 
 
-def _size(table: Table, key: str) -> Size:
+def number_or_formula(table: Table, key: str) -> Size:
     if isinstance(table.raw(key), str):
         with located(_("formula {text}", text=quoted(table.raw(key)))):
             return parse_expression(table.text(key))
-    size = table.number(key)
-    if size < 0:
+    return table.number(key)
+
+
+def _size(table: Table, key: str) -> Size:
+    size = number_or_formula(table, key)
+    if isinstance(size, float) and size < 0:
         raise BudgetError(_("{key} cannot be negative ({value:g}). Give its size without a sign.", key=key, value=size))
     return size
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from labuncert.engine import distributions
 from labuncert.engine.budget import Budget, Input, Instrument
+from labuncert.engine.calibration import Term
 from labuncert.engine.compiler import Compiler, Workspace
 from labuncert.engine.components import Component, Size
 from labuncert.engine.distributions import Array, CurvilinearTrapezoid, Distribution, StudentT
@@ -15,7 +16,7 @@ from labuncert.engine.functions.base import elementwise
 from labuncert.engine.functions.series import standard_deviation
 from labuncert.engine.graph import CHAINED, Node, column
 from labuncert.engine.syntax import names_in
-from labuncert.engine.uncertainty import Part, Quantity
+from labuncert.engine.uncertainty import Part, Quantity, Sample
 
 TYPE_A_NAME = "readings"
 
@@ -56,6 +57,12 @@ class _InputBuilder:
         leaf = Node(plain.value * entry.unit.size, entry.unit.dimension, plain.is_series, operation="input")
         self._workspace.charge(len(entry.numbers))
         parts = [self._type_a(entry, leaf)] if entry.kind == "readings" else []
+        correction = None
+        if entry.instrument and (entry.instrument.calibration or entry.instrument.correction):
+            with located(_("instrument {name}", name=quoted(entry.instrument.name))):
+                correction, terms = self._calibrated(entry, entry.instrument)
+            leaf.value = leaf.value + correction * entry.unit.size
+            parts += [self._term(leaf, entry.instrument, term) for term in terms]
         for owner, components in (
             (None, entry.components),
             (entry.instrument, entry.instrument.components if entry.instrument else ()),
@@ -71,9 +78,68 @@ class _InputBuilder:
         if not all(np.isfinite(numbers).all() for numbers in (leaf.value, *(part.u for part in parts))):
             raise BudgetError(_("its numbers are too large. Check the value and the unit."))
         self._uncertainty.quantities[entry.name] = Quantity(
-            entry.name, leaf, tuple(parts), entry.label, entry.unit, stated=plain.value
+            entry.name,
+            leaf,
+            tuple(parts),
+            entry.label,
+            entry.unit,
+            stated=plain.value if correction is None else plain.value + correction,
+            correction=correction,
         )
         return leaf
+
+    def _calibrated(self, entry: Input, instrument: Instrument) -> tuple[Array, list[Term]]:
+        """The correction of each reading, in the input's unit, and the errors that it leaves."""
+        if not instrument.unit.converts_to(entry.unit):
+            raise BudgetError(
+                _(
+                    "its corrections are for readings in {unit}, on another scale than {other}. Use one unit for both.",
+                    unit=instrument.unit.text,
+                    other=entry.unit.text,
+                )
+            )
+        factor, calibration = instrument.unit.size / entry.unit.size, instrument.calibration
+        if calibration is None:
+            return self._size(instrument.correction, entry, instrument) * factor, []
+        if outside := calibration.outside(column(entry.numbers) / factor):
+            message = _(
+                "the reading {reading:g} {unit} is outside the calibrated range, {low:g} to {high:g} {unit}.",
+                reading=outside[0],
+                unit=instrument.unit.text,
+                low=calibration.readings[0],
+                high=calibration.readings[-1],
+            )
+            if not calibration.extrapolate:
+                raise BudgetError(message + " " + _("Check it, or allow that with extrapolate = true."))
+            self._workspace.warnings.append(_("Input {name}", name=entry.name) + ": " + message)
+        correction, terms = calibration.at(self._plain[entry.name].value / factor)
+        return correction * factor, terms
+
+    def _term(self, leaf: Node, instrument: Instrument, term: Term) -> Part:
+        assert instrument.calibration
+        self._workspace.charge(leaf.length)
+        origin, known = instrument.calibration.origin, self._workspace.shared_errors
+        dof = self._type_b_dof if term.dof is None else term.dof
+        identity = (instrument.name, term.name, 0, origin, term.distribution)
+        errors = known.get(identity) if term.shared else None
+        if errors is None:
+            shapes = {
+                "normal": distributions.Normal(),
+                "rectangular": distributions.Rectangular(),
+                "student_t": StudentT(dof),
+            }
+            # The terms of one curve rest on one estimate of its scatter.
+            curves = self._workspace.curves
+            sample = (
+                curves.setdefault((instrument.name, origin), Sample(dof)) if term.distribution == "student_t" else None
+            )
+            errors = self._uncertainty.new_errors(
+                1 if term.shared else leaf.length, shapes[term.distribution], dof, sample
+            )
+            known[identity] = errors
+        u = term.u * instrument.unit.size
+        self._uncertainty.apply(leaf, errors, u)
+        return Part(term.name, term.distribution, u, dof, term.shared, origin, errors)
 
     def link(self, entry: Input, result: Node) -> Node:
         """The source's own graph stays beneath, so its covariances carry through and Monte Carlo samples it whole."""

@@ -81,7 +81,7 @@ def _contributions(sensitivities: dict[Node, Array], uncertainty: Uncertainty, w
     total, gross = np.zeros((2, uncertainty.count, width))
     for leaf, sensitivity in sensitivities.items():
         for effect in uncertainty.effects.get(leaf, ()):
-            terms = np.where(effect.u > 0, sensitivity * effect.u, 0)
+            terms = np.where(effect.u != 0, sensitivity * effect.u, 0)
             shared = effect.errors.count < leaf.length
             total[effect.errors.span] += terms.sum(axis=0) if shared else terms
             gross[effect.errors.span] += np.abs(terms).sum(axis=0) if shared else np.abs(terms)

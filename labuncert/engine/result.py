@@ -36,6 +36,8 @@ class BudgetRow(TypedDict):
     enters: bool
     """Whether the output depends on this quantity at all."""
     components: list[ComponentRow]
+    correction: NotRequired[float]
+    """What the instrument's calibration added to the reading. `value` includes it."""
     elements: NotRequired[int]
     """For a series taken whole: how many of its elements count. Its contribution then has no sign."""
 

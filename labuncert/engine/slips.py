@@ -34,6 +34,12 @@ def _left_out(model: Model) -> Iterator[str]:
         for entry in entries.values():
             sizes = [size for component in entry.components for size in (component.size, component.d)]
             waiting += [name for size in sizes if not isinstance(size, float) for name in names_in(size)]
+    waiting += [
+        name
+        for each in budget.instruments.values()
+        if not isinstance(each.correction, float)
+        for name in names_in(each.correction)
+    ]
     for check in budget.checks:
         for condition in filter(None, (check.condition, check.when)):
             parts = (condition.value, *condition.bounds.values())

@@ -17,7 +17,14 @@ from labuncert.engine.model import Model, equation_order, require_unit
 from labuncert.engine.propagation import propagate, propagate_weighted
 from labuncert.engine.result import BudgetRow, StageResult
 from labuncert.engine.syntax import names_in
-from labuncert.engine.table import component_row, distribution_of, finite_or_none, share_of, with_covariance
+from labuncert.engine.table import (
+    component_row,
+    correction_of,
+    distribution_of,
+    finite_or_none,
+    share_of,
+    with_covariance,
+)
 from labuncert.engine.uncertainty import Quantity
 from labuncert.engine.units import Unit
 
@@ -136,6 +143,7 @@ class Stages:
             "share": share_of(contribution, total),
             "dof": finite_or_none(dof),
             "enters": True,
+            "correction": correction_of(quantity, element),
             "components": [
                 component_row(part, size / unit.size, slope * size + 0.0 if size else 0.0, total)
                 for part, size in zip(quantity.parts, sizes, strict=True)
@@ -146,7 +154,7 @@ class Stages:
         contribution, dof = propagate_weighted(node, slopes, self._model.uncertainty)
         components = []
         for part in () if quantity.whole else quantity.parts:
-            terms = np.where(part.u[:, 0] > 0, slopes * part.u[:, 0], 0)
+            terms = np.where(part.u[:, 0] != 0, slopes * part.u[:, 0], 0)
             components.append(
                 component_row(part, None, abs(math.fsum(terms)) if part.shared else math.hypot(*terms), total)
             )

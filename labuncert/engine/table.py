@@ -85,8 +85,10 @@ class TableBuilder:
         return _Columns(quantity, units, values.tolist(), u.tolist(), dof.tolist(), part_u.tolist())
 
     def _self_correlated(self, quantity: Quantity) -> set[int]:
-        """The elements that may have two of their own components correlated."""
+        """The elements that may have two of their own components in one group."""
         own = {part.errors for part in quantity.parts}
+        if sum(bool(errors and errors.sample) for errors in own) > 1:
+            return set(range(quantity.leaf.length))
         positions: set[int] = set()
         for correlated in self._model.uncertainty.correlated if len(own) > 1 else ():
             members = [member for member in correlated.members if member.errors in own]
@@ -130,14 +132,19 @@ def _row(columns: _Columns, position: int, sensitivity: float, output_u: float, 
         "dof": finite_or_none(columns.dof[position]),
         "enters": enters,
         "components": components,
+        "correction": correction_of(quantity, position),
     }
+
+
+def correction_of(quantity: Quantity, position: int) -> float:
+    return 0.0 if quantity.correction is None else float(quantity.correction[position, 0])
 
 
 def component_row(part: Part, u: float | None, contribution: float, total: float) -> ComponentRow:
     return {
         "name": part.name,
         "distribution": part.distribution,
-        "u": u,
+        "u": u and abs(u),
         "contribution": contribution,
         "share": share_of(contribution, total),
         "dof": finite_or_none(part.dof),

@@ -40,7 +40,7 @@ class Effect:
     leaf: Node
     errors: Errors
     u: Array
-    """The standard uncertainty on each element, in SI, as a column."""
+    """The standard uncertainty on each element, in SI, as a column. A fitted curve's has a sign."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +94,8 @@ class Quantity:
     dimensions: tuple[Dimension, ...] = ()
     stated: Array | None = None
     """An input's estimates in its own unit, untouched by conversion."""
+    correction: Array | None = None
+    """What its instrument's calibration added to each reading, in its own unit."""
     whole: Node | None = None
     """For a fit, the leaf that carries all of its errors, and none of its rows."""
 

@@ -9,7 +9,7 @@ def test_keyboard_paste_file_and_deviation(visitor, demo_server, tmp_path):
     page = visitor.page
     visitor.sign_in(demo_server, "technician")
     visitor.follow("New test", "Heat capacity of a bomb calorimeter")
-    visitor.fill({"Item tested": "Bomb 2"})
+    visitor.fill({"Item tested": "Bomb 2", "Oxygen pressure": "3,0"})
     visitor.choose("Balance", "BAL-01")
     visitor.choose("Calorimeter", "CAL-01")
     first = page.locator('[name="input-m_acid"]').first

@@ -72,7 +72,7 @@ def test_the_main_job(visitor, demo_server):
 
     visitor.sign_in(server, "auditor")
     visitor.follow("Reports")
-    visitor.fill({"Search": "batch 7"})
+    visitor.fill({"Search": "wool batch"})
     visitor.press("Search")
     visitor.sees("1–1 of 1")
     visitor.look("reports")

@@ -8,8 +8,9 @@ from django.utils import timezone
 
 from budgets.models import Budget
 from budgets.services import methods
-from instruments import services as instruments
 from instruments.models import Certificate, Instrument, UncertaintyComponent
+from instruments.services import certificates
+from instruments.services import equipment as instruments
 from labuncert.audit.services import history_of
 from labuncert.engine import evaluate
 from tests.engine.helpers import CASES
@@ -104,7 +105,7 @@ def test_an_instrument_needs_a_certificate_in_force_on_the_day(lab):
 def test_a_certified_value_is_converted_and_comes_from_the_day_of_the_test(lab):
     today = timezone.localdate()
     value = {"quantity": "Heat capacity", "value": "10.100", "unit": "kJ/K", "expanded": "0.030", "k": "2", "dof": "4"}
-    newer = instruments.save_certificate(
+    newer = certificates.save_certificate(
         Certificate(instrument=Instrument.objects.get(code="CAL-01")),
         actor=lab.manager,
         number="2",
@@ -121,7 +122,7 @@ def test_a_certified_value_is_converted_and_comes_from_the_day_of_the_test(lab):
         return row["value"], row["u"]
 
     assert capacity(today) == pytest.approx((10048, 21))
-    instruments.release_certificate(newer, actor=lab.manager)
+    certificates.release_certificate(newer, actor=lab.manager)
     assert capacity(today) == pytest.approx((10100, 15))
     assert capacity(today - timedelta(days=1)) == pytest.approx((10048, 21))
 

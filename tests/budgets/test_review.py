@@ -5,8 +5,8 @@ from django.urls import reverse
 
 from budgets.models import Budget, Evaluation, MethodVersion, Review
 from budgets.services import entry, review
-from instruments import services as instruments
 from instruments.models import Certificate
+from instruments.services import certificates
 from labuncert.accounts.models import Signature
 from labuncert.audit.models import AuditEntry
 from labuncert.audit.services import history_of
@@ -64,7 +64,7 @@ def test_a_return_needs_a_comment_and_an_approval_binds_to_what_was_seen(lab):
 
 def test_a_withdrawn_certificate_stops_the_approval(lab):
     budget = lab.submitted()
-    instruments.withdraw_certificate(
+    certificates.withdraw_certificate(
         Certificate.objects.get(instrument__code="BAL-01"), actor=lab.manager, reason="Wrong"
     )
     with pytest.raises(ValidationError, match="no released certificate"):

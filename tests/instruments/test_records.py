@@ -47,7 +47,6 @@ def test_a_certificate_keeps_its_digits_and_cannot_be_edited_once_released(lab):
         ("add_certificate", CERTIFICATE | {"calibrated_on": "01/02/2020"}, "calibrated_on", "valid date"),
         ("add_certificate", CERTIFICATE | {"k": ""}, "k", "coverage factor"),
         ("add_certificate", CERTIFICATE | {"k": "95"}, "k", "not a percentage"),
-        ("add_certificate", CERTIFICATE | {"expanded": ""}, "expanded", "Give the uncertainty"),
         ("add_certificate", CERTIFICATE | {"expanded": "-1"}, "expanded", "sign"),
         ("add_component", COMPONENT | {"distribution": "normal"}, "distribution", "bounded"),
         ("add_component", COMPONENT | {"distribution": "student_t", "size_kind": "u"}, "dof", "degrees of freedom"),

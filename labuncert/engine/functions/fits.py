@@ -96,6 +96,16 @@ def _powers(t: Array, size: int) -> tuple[Array, Array]:
     return t**exponents, exponents * t ** np.maximum(exponents - 1, 0)
 
 
+def exact_fit(x: Array, y: Array, degree: int, at: Array) -> tuple[Array, list[Array]]:
+    """A curve through exact points, at some x: its value, and the size there of each of its independent errors."""
+    scaling = Scaling(float(x.max() + x.min()) / 2, float(x.max() - x.min()) / 2)
+    q, r = _factorise(scaling(x), degree + 1)
+    coefficients = _solve(q, r, y)
+    s = math.hypot(*(y - _horner(coefficients, scaling(x)))[:, 0]) / math.sqrt(len(x) - degree - 1)
+    loadings = s * _times(_powers(scaling(at), degree + 1)[0], np.linalg.inv(r[:, :, 0]))
+    return _horner(coefficients, scaling(at)), [column(loading) for loading in loadings.T]
+
+
 def _degree(x: Argument, y: Argument, degree: Argument) -> int:
     x.require_series()
     y.require_series()

@@ -5,7 +5,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from instruments.models import Certificate, Instrument, UncertaintyComponent
+from instruments.models import Instrument, LogEntry, UncertaintyComponent
+from instruments.services import KEEPERS
 from labuncert.accounts.access import locked, require_role
 from labuncert.accounts.models import Role, User
 from labuncert.audit.services import Action, record, save_recorded, snapshot
@@ -14,7 +15,7 @@ from labuncert.engine.components import read_component
 from labuncert.engine.units import parse_unit
 from labuncert.pages.forms import sentence
 
-KEEPERS = (Role.TECHNICIAN, Role.QUALITY_MANAGER)
+MANAGERS_FIELDS = ("tolerance", "rule", "fit_degree", "counts_drift")
 
 
 @transaction.atomic
@@ -32,10 +33,41 @@ def save_instrument(instrument: Instrument, *, actor: User, reason: str = "", **
                 % {"unit": instrument.unit or "1"}
             }
         )
+    if Role.QUALITY_MANAGER not in actor.roles_in(instrument.laboratory):
+        _refuse_managers_changes(instrument, fields)
     if "kind" in fields:
         fields["kind"] = " ".join(fields["kind"].lower().split())
     save_recorded(instrument, fields, actor=actor, reason=reason)
     return instrument
+
+
+def _refuse_managers_changes(instrument: Instrument, fields: dict[str, Any]) -> None:
+    """What changes the numbers of a budget, or lifts a stop on one, is not a technician's to change."""
+    if not instrument.pk:
+        return
+    changed = [
+        name for name in MANAGERS_FIELDS if fields.get(name, getattr(instrument, name)) != getattr(instrument, name)
+    ]
+    if fields.get("status") == Instrument.Status.IN_SERVICE != instrument.status:
+        changed.append("status")
+    if changed:
+        raise ValidationError(dict.fromkeys(changed, _("Only a quality manager can make this change.")))
+
+
+@transaction.atomic
+def add_log_entry(instrument: Instrument, *, actor: User, **fields: Any) -> LogEntry:
+    """Damage or a failed check takes the instrument out of service (ISO/IEC 17025, 6.4.9)."""
+    require_role(actor, instrument.laboratory, *KEEPERS)
+    entry = LogEntry(laboratory=instrument.laboratory, instrument=instrument, author=actor)
+    save_recorded(entry, fields, actor=actor)
+    if (
+        entry.kind in (LogEntry.Kind.CHECK_FAILED, LogEntry.Kind.DAMAGE)
+        and instrument.status == Instrument.Status.IN_SERVICE
+    ):
+        save_instrument(
+            instrument, actor=actor, status=Instrument.Status.OUT_OF_SERVICE, reason=str(entry.get_kind_display())
+        )
+    return entry
 
 
 @transaction.atomic
@@ -76,49 +108,3 @@ def remove_component(component: UncertaintyComponent, *, actor: User, reason: st
     require_role(actor, component.laboratory, Role.QUALITY_MANAGER)
     record(component.instrument, Action.CHANGED, actor=actor, before=_described(component), reason=reason)
     component.delete()
-
-
-@transaction.atomic
-def save_certificate(certificate: Certificate, *, actor: User, **fields: Any) -> Certificate:
-    instrument = certificate.instrument
-    require_role(actor, instrument.laboratory, *KEEPERS)
-    certificate = locked(certificate) if certificate.pk else certificate
-    require_draft(certificate)
-    if fields.get("expanded") and not fields.get("k"):
-        raise ValidationError(
-            {"k": _("An expanded uncertainty needs its coverage factor, which the certificate states.")}
-        )
-    if not fields.get("expanded") and not fields.get("certified_values"):
-        raise ValidationError({"expanded": _("Give the uncertainty of a reading, or a certified value below.")})
-    quantities = [entry["quantity"].casefold() for entry in fields.get("certified_values", [])]
-    if len(set(quantities)) < len(quantities):
-        raise ValidationError(_("Two certified values have the same name. Keep one."))
-    save_recorded(certificate, fields | {"laboratory": instrument.laboratory, "unit": instrument.unit}, actor=actor)
-    return certificate
-
-
-def require_draft(certificate: Certificate) -> None:
-    if certificate.status != Certificate.Status.DRAFT:
-        raise ValidationError(_("A released certificate cannot be changed. Withdraw it and enter a corrected one."))
-
-
-@transaction.atomic
-def release_certificate(certificate: Certificate, *, actor: User) -> None:
-    require_role(actor, certificate.laboratory, Role.QUALITY_MANAGER)
-    certificate = locked(certificate)
-    if certificate.status != Certificate.Status.DRAFT:
-        raise ValidationError(_("This certificate no longer awaits release."))
-    certificate.status, certificate.released_by = Certificate.Status.RELEASED, actor
-    certificate.save()
-    record(certificate, Action.RELEASED, actor=actor)
-
-
-@transaction.atomic
-def withdraw_certificate(certificate: Certificate, *, actor: User, reason: str) -> None:
-    require_role(actor, certificate.laboratory, Role.QUALITY_MANAGER)
-    certificate = locked(certificate)
-    if certificate.status == Certificate.Status.WITHDRAWN:
-        raise ValidationError(_("This certificate is already withdrawn."))
-    certificate.status = Certificate.Status.WITHDRAWN
-    certificate.save()
-    record(certificate, Action.WITHDRAWN, actor=actor, reason=reason)

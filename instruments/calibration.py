@@ -1,0 +1,129 @@
+"""A certificate's results in the terms of a budget file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from instruments.models import Certificate, number_or_formula
+from labuncert.engine import evaluate
+
+Points = list[dict[str, str]]
+
+
+@dataclass(frozen=True)
+class AtReading:
+    reading: float
+    correction: float
+    u: float
+    expanded: float
+
+
+def _component(certificate: Certificate, name: str, stated: dict[str, str]) -> dict[str, Any]:
+    """One calibration leaves one error, so every reading, and every budget of a chain, shares it."""
+    return {
+        "name": name,
+        **({} if certificate.distribution == "normal" else {"distribution": certificate.distribution}),
+        "expanded": number_or_formula(stated["expanded"]),
+        "k": float(stated["k"]),
+        **({"dof": float(stated["dof"])} if stated["dof"] else {}),
+        "shared": True,
+        "origin": certificate.origin,
+    }
+
+
+def certified_instrument(certificate: Certificate, value: dict[str, str]) -> dict[str, Any]:
+    """The error of a certified value, as an instrument of a budget file."""
+    return {"unit": value["unit"], "components": [_component(certificate, "certificate", value)]}
+
+
+def points_of(certificate: Certificate, *, as_found: bool = False) -> Points:
+    return list(certificate.as_found if as_found and certificate.as_found else certificate.points)
+
+
+def corrections_of(certificate: Certificate, points: Points) -> list[float]:
+    sign = -1 if certificate.stated_as == Certificate.Stated.ERROR else 1
+    return [sign * float(point["value"]) + 0.0 for point in points]
+
+
+def reading_results(certificate: Certificate, *, as_found: bool = False) -> dict[str, Any]:
+    """The keys that a certificate gives to its instrument. The range is for the caller to watch."""
+    instrument = certificate.instrument
+    if points := points_of(certificate, as_found=as_found):
+        dofs = [float(point["dof"]) for point in points if point["dof"]]
+        calibration = {
+            "origin": certificate.origin,
+            "rule": instrument.rule,
+            **({"degree": instrument.fit_degree} if instrument.rule == instrument.Rule.FIT else {}),
+            "readings": [float(point["reading"]) for point in points],
+            "corrections": corrections_of(certificate, points),
+            "u": [float(point["expanded"]) / float(point["k"]) for point in points],
+            **({"dof": min(dofs)} if dofs else {}),
+            "extrapolate": True,
+        }
+        return {"calibration": calibration, "components": []}
+    if not certificate.expanded:
+        return {"components": []}
+    results: dict[str, Any] = {"components": [_component(certificate, "calibration", vars(certificate))]}
+    if certificate.formula:
+        results["correction"] = (
+            f"-({certificate.formula})" if certificate.stated_as == Certificate.Stated.ERROR else certificate.formula
+        )
+    return results
+
+
+def calibrated_range(certificate: Certificate, *, as_found: bool = False) -> tuple[float, float]:
+    readings = [float(point["reading"]) for point in points_of(certificate, as_found=as_found)] or [
+        -float("inf"),
+        float("inf"),
+    ]
+    return float(certificate.range_low or min(readings)), float(certificate.range_high or max(readings))
+
+
+def _evaluated(instrument: dict[str, Any], readings: Sequence[float]) -> list[AtReading]:
+    budget = {
+        "format": 1,
+        "instruments": {"it": instrument},
+        "inputs": {"x": {"values": list(readings), "instrument": "it"}},
+        "outputs": {"x": {}},
+    }
+    outputs = evaluate(budget)["outputs"].values()
+    return [
+        AtReading(x, output["value"] - x, output["u"], output["U"]) for x, output in zip(readings, outputs, strict=True)
+    ]
+
+
+def at_readings(certificate: Certificate, readings: Sequence[float], *, as_found: bool = False) -> list[AtReading]:
+    """What a budget would take from the certificate at each reading."""
+    return _evaluated(reading_results(certificate, as_found=as_found), readings)
+
+
+def sample_readings(certificate: Certificate) -> list[float]:
+    """Readings at which a certificate says something: its points, or else the ends and middle of its range."""
+    low, high = calibrated_range(certificate)
+    spread = [low, (low + high) / 2, high] if high - low < float("inf") else []
+    return [float(point["reading"]) for point in certificate.points] or spread
+
+
+def try_certificate(certificate: Certificate) -> None:
+    """Raises BudgetError if a budget could not use it."""
+    at_readings(certificate, sample_readings(certificate) or [1.0])
+
+
+def found_errors(certificate: Certificate) -> dict[float, float]:
+    """The error at each reading, as the calibration found the instrument."""
+    if points := points_of(certificate, as_found=True):
+        return {
+            float(point["reading"]): -correction
+            for point, correction in zip(points, corrections_of(certificate, points), strict=True)
+        }
+    readings = sample_readings(certificate) if certificate.formula else []
+    return {each.reading: -each.correction for each in at_readings(certificate, readings)} if readings else {}
+
+
+def points_out_of_tolerance(certificate: Certificate) -> list[float]:
+    """The readings whose error, as found, exceeded the instrument's largest permitted one."""
+    errors, tolerance = found_errors(certificate), certificate.instrument.tolerance
+    if not errors or not tolerance:
+        return []
+    limits = _evaluated({"components": [{"u": number_or_formula(tolerance)}]}, list(errors))
+    return [limit.reading for limit in limits if abs(errors[limit.reading]) > limit.u * (1 + 1e-9)]

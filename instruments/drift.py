@@ -1,0 +1,139 @@
+"""Drift, from an instrument's calibration history."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from instruments.calibration import corrections_of, found_errors
+from instruments.models import Certificate, Instrument
+from labuncert.engine.units import parse_unit
+
+
+@dataclass(frozen=True)
+class Drift:
+    """A straight line through the values of one quantity over time."""
+
+    label: str
+    unit: str
+    days: list[date]
+    values: list[float]
+    validity_days: int
+
+    @property
+    def _line(self) -> tuple[float, float]:
+        slope, intercept = np.polyfit(
+            [(day - self.days[0]).days for day in self.days], np.array(self.values) - self.values[0], 1
+        )
+        return float(slope), float(intercept) + self.values[0]
+
+    @property
+    def trend(self) -> list[float]:
+        slope, intercept = self._line
+        return [intercept + slope * (day - self.days[0]).days for day in self.days]
+
+    @property
+    def per_year(self) -> float:
+        return self._line[0] * 365.25
+
+    @property
+    def change(self) -> float:
+        """Between the two ends of the line."""
+        return abs(self.trend[-1] - self.trend[0])
+
+    @property
+    def half_width(self) -> float:
+        """Half the change, as in LNEC 168/2008, 3.2.6; but never less than one period of validity adds."""
+        return max(self.change / 2, abs(self._line[0]) * self.validity_days)
+
+    def component(self) -> dict[str, Any]:
+        origin = _("Trend of %(count)d calibrations, %(first)s to %(last)s") % {
+            "count": len(self.days),
+            "first": self.days[0],
+            "last": self.days[-1],
+        }
+        return {
+            "name": "drift",
+            "distribution": "triangular",
+            "half_width": self.half_width,
+            "shared": True,
+            "origin": origin,
+        }
+
+
+def _history(instrument: Instrument, until: date) -> list[Certificate]:
+    """The released certificates, oldest first; of two from one day, the later entry."""
+    released = [
+        each
+        for each in instrument.certificates.all()
+        if each.status == Certificate.Status.RELEASED and each.calibrated_on <= until
+    ]
+    return list({each.calibrated_on: each for each in reversed(released)}.values())
+
+
+def _drift(label: str, unit: str, history: list[tuple[Certificate, float]]) -> Drift | None:
+    if len(history) < 2:
+        return None
+    latest = history[-1][0]
+    days, values = (
+        [certificate.calibrated_on for certificate, _value in history],
+        [value for _certificate, value in history],
+    )
+    return Drift(label, unit, days, values, (latest.valid_until - latest.calibrated_on).days)
+
+
+def _at(reading: float, errors: dict[float, float]) -> float | None:
+    return (
+        float(np.interp(reading, list(errors), list(errors.values())))
+        if errors and min(errors) <= reading <= max(errors)
+        else None
+    )
+
+
+def reading_drift(instrument: Instrument, until: date) -> Drift | None:
+    """At the point that drifts most. An adjustment is no drift, so its step is added back."""
+    history = [
+        (certificate, errors) for certificate in _history(instrument, until) if (errors := found_errors(certificate))
+    ]
+    drifts = []
+    for reading in history[-1][1] if history else ():
+        values, steps = [], 0.0
+        for certificate, errors in history:
+            if (found := _at(reading, errors)) is None:
+                continue
+            values.append((certificate, found + steps))
+            if certificate.as_found:
+                corrections = corrections_of(certificate, certificate.points)
+                left = {
+                    float(point["reading"]): -each for point, each in zip(certificate.points, corrections, strict=True)
+                }
+                steps += found - (_at(reading, left) or 0.0)
+        drifts.append(
+            _drift(
+                _("Error at %(reading)g %(unit)s") % {"reading": reading, "unit": instrument.unit},
+                instrument.unit,
+                values,
+            )
+        )
+    return max(filter(None, drifts), key=lambda drift: drift.half_width, default=None)
+
+
+def value_drift(instrument: Instrument, quantity: str, until: date) -> Drift | None:
+    """Of a certified value, in the unit of its latest certificate."""
+    stated = [(each, value) for each in _history(instrument, until) if (value := each.certified_value(quantity))]
+    if not stated:
+        return None
+    unit = parse_unit(stated[-1][1]["unit"])
+    own_units = [(each, float(value["value"]), parse_unit(value["unit"])) for each, value in stated]
+    values = [(each, number * (own.size / unit.size)) for each, number, own in own_units if own.converts_to(unit)]
+    return _drift(stated[-1][1]["quantity"], unit.text, values)
+
+
+def all_drifts(instrument: Instrument, until: date) -> list[Drift]:
+    latest = instrument.latest_certificate(until)
+    quantities = [value["quantity"] for value in latest.certified_values] if latest else []
+    return list(
+        filter(None, [reading_drift(instrument, until), *(value_drift(instrument, each, until) for each in quantities)])
+    )

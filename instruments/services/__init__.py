@@ -1,0 +1,5 @@
+"""Each function is one action: permission, row lock, change, audit entry."""
+
+from labuncert.accounts.models import Role
+
+KEEPERS = (Role.TECHNICIAN, Role.QUALITY_MANAGER)

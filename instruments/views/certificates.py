@@ -1,0 +1,77 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from instruments.forms import CertificateForm, CertifiedValueFormSet
+from instruments.models import Certificate, Instrument
+from instruments.services import KEEPERS
+from instruments.services import certificates as services
+from labuncert.accounts.access import MemberRequest, get_visible, require_role
+from labuncert.accounts.models import Role
+from labuncert.pages.forms import ReasonForm, errors_as_messages, errors_on, form_page, posted
+
+
+def certificate_detail(request: MemberRequest, pk: int) -> HttpResponse:
+    return render(
+        request, "instruments/certificate.html", {"certificate": get_visible(request, Certificate.objects.all(), pk)}
+    )
+
+
+def add_certificate(request: MemberRequest, pk: int) -> HttpResponse:
+    return _certificate_page(request, Certificate(instrument=get_visible(request, Instrument.objects.all(), pk)))
+
+
+def edit_certificate(request: MemberRequest, pk: int) -> HttpResponse:
+    certificate = get_visible(request, Certificate.objects.all(), pk)
+    require_role(request.user, request.laboratory, *KEEPERS)
+    with errors_as_messages(request):
+        services.require_draft(certificate)
+        return _certificate_page(request, certificate)
+    return redirect(certificate)
+
+
+def _certificate_page(request: MemberRequest, certificate: Certificate) -> HttpResponse:
+    require_role(request.user, request.laboratory, *KEEPERS)
+    form = CertificateForm(posted(request), instance=certificate)
+    values = CertifiedValueFormSet(
+        posted(request),
+        initial=None if request.POST else certificate.certified_values,
+        prefix="values",
+        form_kwargs={"empty_permitted": True},
+    )
+    if all([form.is_valid(), values.is_valid()]):
+        with errors_on(form):
+            certified = [entry for entry in values.cleaned_data if entry]
+            return redirect(
+                services.save_certificate(
+                    certificate, actor=request.user, certified_values=certified, **form.cleaned_data
+                )
+            )
+    title = _("Certificate of %(name)s") % {"name": certificate.instrument}
+    return form_page(
+        request, form, title, back=certificate.instrument, template="instruments/certificate_form.html", values=values
+    )
+
+
+@require_POST
+def release_certificate(request: MemberRequest, pk: int) -> HttpResponse:
+    certificate = get_visible(request, Certificate.objects.all(), pk)
+    with errors_as_messages(request):
+        services.release_certificate(certificate, actor=request.user)
+        messages.success(request, _("Released: tests can now use this certificate."))
+    return redirect(certificate)
+
+
+def withdraw_certificate(request: MemberRequest, pk: int) -> HttpResponse:
+    certificate = get_visible(request, Certificate.objects.all(), pk)
+    require_role(request.user, request.laboratory, Role.QUALITY_MANAGER)
+    form = ReasonForm(posted(request))
+    if form.is_valid():
+        with errors_on(form):
+            services.withdraw_certificate(certificate, actor=request.user, **form.cleaned_data)
+            return redirect(certificate)
+    title = _("Withdraw certificate %(number)s") % {"number": certificate}
+    lead = _("No budget can then be approved with it. This cannot be undone.")
+    return form_page(request, form, title, back=certificate, lead=lead, action=_("Withdraw"))
