@@ -1,0 +1,134 @@
+"""`labuncert read-certificate`: what an import of a digital calibration certificate would store."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from instruments.dcc import Choice, DccError, Document, Proposal, propose, read_document
+from labuncert.cli.text import printable
+from labuncert.engine.errors import BudgetError, _
+from labuncert.engine.units import Unit, parse_unit
+
+_MOST_BYTES = 25_000_000
+
+
+def run(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="labuncert read-certificate", description="Print what a digital calibration certificate (DCC 3.x) holds."
+    )
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("--json", action="store_true", help="print one line of JSON")
+    parser.add_argument("--unit", help="give the points in this unit, as for an instrument that reads in it")
+    options = parser.parse_args(arguments)
+    try:
+        unit = None if options.unit is None else parse_unit(options.unit)
+    except BudgetError as error:
+        parser.error(f"--unit: {error}")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return _print(options.file, unit, as_json=options.json)
+    except BrokenPipeError:
+        # Python would report the closed pipe once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+
+
+def _print(file: str, unit: Unit | None, *, as_json: bool) -> int:
+    data: dict[str, Any] = {"file": file}
+    try:
+        document = read_document(_content(file))
+    except DccError as error:
+        data["error"] = str(error)
+    else:
+        proposal = propose(document, unit)
+        data |= _data(document, proposal)
+        faults = [each.reason for each in proposal.left_out if each.is_fault]
+        if faults and not proposal.choices:
+            data["error"] = faults[0]
+        if not as_json:
+            print("\n".join(map(printable, _lines(document, proposal))), flush=True)
+    if as_json:
+        print(json.dumps(data), flush=True)
+    elif "error" in data:
+        print(printable(f"{file}: {data['error']}"), file=sys.stderr)
+    return int("error" in data)
+
+
+def _content(file: str) -> bytes:
+    try:
+        with open(file, "rb") as stream:
+            content = stream.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise DccError(_("The file cannot be read: {reason}.", reason=error.strerror)) from None
+    if len(content) > _MOST_BYTES:
+        raise DccError(_("The file is larger than {limit} MB.", limit=_MOST_BYTES // 1_000_000))
+    return content
+
+
+def _data(document: Document, proposal: Proposal) -> dict[str, Any]:
+    return {
+        "schema_version": document.schema_version,
+        "number": document.number,
+        "issuer": document.issuer,
+        "accreditation": document.accreditation,
+        "calibrated_on": document.calibrated_on.isoformat(),
+        "valid_until": document.recalibrate_by and document.recalibrate_by.isoformat(),
+        "notes": document.notes,
+        "results": [
+            {
+                "title": choice.title,
+                "items": [{"name": item.name, "serial_numbers": item.serial_numbers} for item in choice.items],
+                "unit": choice.unit,
+                **choice.fields,
+                "notes": choice.notes,
+            }
+            for choice in proposal.choices
+        ],
+        "not_imported": [asdict(each) for each in proposal.left_out],
+    }
+
+
+def _lines(document: Document, proposal: Proposal) -> Iterator[str]:
+    title = _("Certificate {number}", number=document.number)
+    yield from (title, "=" * len(title))
+    facts = {
+        _("Issued by"): document.issuer,
+        _("Accreditation"): document.accreditation,
+        _("Calibrated on"): document.calibrated_on,
+        _("Valid until"): document.recalibrate_by,
+        _("Items"): "; ".join(map(str, document.items)),
+    }
+    yield from (f"{name}: {fact or _('not stated')}" for name, fact in facts.items())
+    yield from (_("Note: {note}", note=note) for note in document.notes)
+    if not proposal.choices:
+        yield from ("", _("None of its results can be imported."))
+    for number, choice in enumerate(proposal.choices, start=1):
+        yield from ("", _("Result {number}: {title}", number=number, title=choice.title))
+        if choice.items != document.items:
+            yield "  " + _("For {items}", items="; ".join(map(str, choice.items)))
+        yield from ("  " + line for line in _choice_lines(choice))
+    for each in proposal.left_out:
+        yield from ("", _("Not imported: {title}", title=each.title), f"  {each.reason}")
+        yield from (f"  {name}: {content}" for name, content in each.columns)
+
+
+def _choice_lines(choice: Choice) -> Iterator[str]:
+    errors = choice.stated_as == "error"
+    heads = [_("Reading"), _("Error") if errors else _("Correction"), "U"]
+    heads = [f"{head}/{choice.unit}" if choice.unit else head for head in heads]
+    rule = _("Errors: reading minus reference") if errors else _("Corrections: reference minus reading")
+    for caption, points in ((rule, choice.points), (_("As found, before the adjustment"), choice.as_found)):
+        if points:
+            yield caption
+            rows = [[*heads, "k"], *([point[key] for key in ("reading", "value", "expanded", "k")] for point in points)]
+            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+            yield from ("  ".join(map(str.rjust, row, widths)) for row in rows)
+    for value in choice.certified_values:
+        yield "{quantity} = ({value} ± {expanded}) {unit}".format(**value).rstrip() + f", k = {value['k']}"
+    yield from (_("Note: {note}", note=note) for note in choice.notes)
