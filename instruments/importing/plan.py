@@ -1,0 +1,88 @@
+"""What an import would do, for the preview to show and the service to carry out."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from instruments.importing.headings import Table
+from instruments.models import Instrument
+from labuncert.storage import sha256
+from labuncert.tabular.sheets import letter
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The user's answers to what the file leaves open."""
+
+    sheet: str = ""
+    date_order: str = ""
+    decimal_mark: str = ""
+    without_calibrations: bool = False
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`row` counts from 1 and `column` from 0."""
+
+    row: int
+    column: int | None
+    message: str
+
+    @property
+    def letter(self) -> str:
+        return "" if self.column is None else letter(self.column)
+
+
+@dataclass
+class Entry:
+    """One row. Its dictionaries hold the fields of the two models."""
+
+    row: int
+    instrument: dict[str, Any] = field(default_factory=dict)
+    certificate: dict[str, Any] = field(default_factory=dict)
+    # The text of the cells whose reading looks different, by field.
+    written: dict[str, str] = field(default_factory=dict)
+    existing: Instrument | None = None
+    faulty: set[str] = field(default_factory=set)
+
+    @property
+    def status_label(self) -> str:
+        return str(dict(Instrument.Status.choices).get(self.instrument.get("status", ""), ""))
+
+
+@dataclass
+class Plan:
+    table: Table
+    entries: list[Entry] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    # What must be asked, by the name of the choice that answers it.
+    questions: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def new(self) -> list[Entry]:
+        return [entry for entry in self.entries if not entry.existing]
+
+    @property
+    def existing(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.existing]
+
+    @property
+    def certificates(self) -> int:
+        return sum(bool(entry.certificate) for entry in self.new)
+
+    @property
+    def is_ready(self) -> bool:
+        return bool(self.new) and not self.faults and not self.questions
+
+    @property
+    def digest(self) -> str:
+        """Ties an import to the preview that was seen."""
+        return sha256(repr([(entry.instrument, entry.certificate) for entry in self.new]))
+
+    def refuse(self, entry: Entry, name: str, message: object) -> None:
+        """A cell gets one message: one that cannot be read is not also empty."""
+        if name not in entry.faulty:
+            heading, text = self.table.columns.get(name), str(message)
+            entry.faulty.add(name)
+            self.faults.append(Fault(entry.row, heading.column if heading else None, text[:1].upper() + text[1:]))

@@ -1,0 +1,51 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from instruments.importing.forms import ChoicesForm, ListFileForm
+from instruments.importing.headings import SheetNeededError
+from instruments.importing.vocabulary import LABELS
+from instruments.services import KEEPERS
+from instruments.services.importing import import_instruments, plan_import
+from labuncert.accounts.access import MemberRequest, require_role
+from labuncert.files.services import content_of, store_upload
+from labuncert.pages.forms import errors_on, posted
+from labuncert.tabular.cells import TableError
+
+
+def import_list(request: MemberRequest) -> HttpResponse:
+    """The file is sent once. The preview then names the stored copy, until the user confirms."""
+    require_role(request.user, request.laboratory, *KEEPERS)
+    if "upload" in request.POST:
+        return _preview(request, ChoicesForm(request.POST, laboratory=request.laboratory))
+    form = ListFileForm(posted(request), request.FILES or None)
+    if form.is_valid():
+        with errors_on(form):
+            file = form.cleaned_data["file"]
+            upload = store_upload(file.name, content_of(file), actor=request.user, laboratory=request.laboratory)
+            return _preview(request, ChoicesForm({"upload": upload.pk}, laboratory=request.laboratory))
+    return render(request, "instruments/import.html", {"file_form": form, "labels": LABELS.values()})
+
+
+def _preview(request: MemberRequest, form: ChoicesForm) -> HttpResponse:
+    context: dict[str, object] = {"form": form, "file_form": ListFileForm()}
+    if form.is_valid():
+        upload, choices = form.cleaned_data["upload"], form.choices
+        context["upload"] = upload
+        with errors_on(form):
+            if "confirm" in request.POST:
+                done = import_instruments(upload, actor=request.user, choices=choices, digest=request.POST["confirm"])
+                summary = _("Instruments imported: %(new)d. Draft certificates that await release: %(drafts)d.")
+                messages.success(request, summary % {"new": len(done.new), "drafts": done.certificates})
+                return redirect("instruments:list")
+        with errors_on(form):
+            try:
+                context["plan"] = plan = plan_import(upload, actor=request.user, choices=choices)
+                form.offer_sheets(plan.table.sheet_names)
+            except SheetNeededError as question:
+                form.offer_sheets(question.names)
+                context["sheet_question"] = str(question)
+            except TableError as error:
+                form.add_error(None, f"{upload.name}: {error}")
+    return render(request, "instruments/import_preview.html", context)
