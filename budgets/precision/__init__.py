@@ -1,0 +1,1 @@
+"""Precision studies: repeatability and reproducibility from results by operator or day."""
