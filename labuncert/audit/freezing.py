@@ -1,8 +1,9 @@
 """Records that the database itself refuses to change, whatever code asks.
 
 A model says when with `frozen_when`, an SQL condition on the stored row `OLD`, and may exempt some
-fields with `never_frozen`. The triggers are made after migrations and not in them, because SQLite
-drops a table's triggers whenever a migration rebuilds it.
+fields with `never_frozen`, or some updates with `may_change_when`, a condition on `OLD` and `NEW`.
+The triggers are made after migrations and not in them, because SQLite drops a table's triggers
+whenever a migration rebuilds it.
 """
 
 from collections.abc import Iterator
@@ -46,7 +47,7 @@ def _frozen_models(connection: BaseDatabaseWrapper) -> list[type[Model]]:
 
 def _drops(model: type[Model], connection: BaseDatabaseWrapper) -> Iterator[str]:
     table = model._meta.db_table
-    for event in ("update", "delete"):
+    for event in ("update", "delete", "truncate"):
         yield f"DROP TRIGGER IF EXISTS {table}_no_{event}" + (
             f" ON {table}" if connection.vendor == "postgresql" else ""
         )
@@ -61,8 +62,12 @@ def _creates(model: Any, connection: BaseDatabaseWrapper) -> Iterator[str]:
     differs = "IS DISTINCT FROM" if postgresql else "IS NOT"
     changed = " OR ".join(f"OLD.{column} {differs} NEW.{column}" for column in columns)
     action = "EXECUTE FUNCTION refuse_change()" if postgresql else f"BEGIN SELECT RAISE(ABORT, '{_MESSAGE}'); END"
-    for event, condition in (("update", f"({model.frozen_when}) AND ({changed})"), ("delete", model.frozen_when)):
+    refused = f"({model.frozen_when}) AND ({changed}) AND NOT ({getattr(model, 'may_change_when', 'FALSE')})"
+    for event, condition in (("update", refused), ("delete", model.frozen_when)):
         yield f"CREATE TRIGGER {table}_no_{event} BEFORE {event} ON {table} FOR EACH ROW WHEN ({condition}) {action}"
+    if postgresql:
+        # TRUNCATE fires no row's trigger. SQLite has no such statement.
+        yield f"CREATE TRIGGER {table}_no_truncate BEFORE TRUNCATE ON {table} FOR EACH STATEMENT {action}"
 
 
 def _execute(connection: BaseDatabaseWrapper, statements: list[str]) -> None:

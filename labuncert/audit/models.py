@@ -2,7 +2,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from labuncert.accounts.models import LaboratoryRecord, User
+from labuncert.accounts.models import Laboratory, LaboratoryRecord, User
 
 
 class Action(models.TextChoices):
@@ -13,16 +13,19 @@ class Action(models.TextChoices):
     FAILED = "failed", _("Failed")
     RUN_AGAIN = "run_again", _("Run again")
     SUBMITTED = "submitted", _("Submitted")
+    CONCEDED = "conceded", _("Concession granted")
     RETURNED = "returned", _("Returned")
     APPROVED = "approved", _("Approved")
     RELEASED = "released", _("Released")
     WITHDRAWN = "withdrawn", _("Withdrawn")
+    REPLACED = "replaced", _("Replaced")
     ISSUED = "issued", _("Issued")
 
 
 class AuditEntry(LaboratoryRecord):
     """Who did what, when and why, with the values before and after (ISO/IEC 17025, 7.5.2)."""
 
+    sequence = models.PositiveBigIntegerField(help_text="Counts the laboratory's entries from 1, with no gaps.")
     at = models.DateTimeField(default=timezone.now)
     actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     actor_name = models.CharField(max_length=150, blank=True)
@@ -33,12 +36,15 @@ class AuditEntry(LaboratoryRecord):
     before = models.JSONField(default=dict)
     after = models.JSONField(default=dict)
     reason = models.TextField(blank=True)
+    previous = models.CharField(max_length=64)
+    hash = models.CharField(max_length=64)
 
     frozen_when = "TRUE"
 
     class Meta:
-        ordering = ["-pk"]
-        indexes = [models.Index(fields=["subject_type", "subject_id"]), models.Index(fields=["laboratory", "-id"])]
+        ordering = ["-sequence"]
+        indexes = [models.Index(fields=["subject_type", "subject_id"])]
+        constraints = [models.UniqueConstraint(fields=["laboratory", "sequence"], name="one_entry_per_sequence")]
 
     def __str__(self) -> str:
         return f"{self.subject_name}: {self.get_action_display()}"
@@ -49,3 +55,17 @@ class AuditEntry(LaboratoryRecord):
             (key.replace("_", " "), self.before.get(key, ""), self.after.get(key, ""))
             for key in sorted(self.before | self.after)
         ]
+
+
+class TrailHead(models.Model):
+    """Names a laboratory's newest entry. Without it, a chain that has lost its end would look whole."""
+
+    laboratory = models.OneToOneField(Laboratory, models.PROTECT, related_name="+")
+    sequence = models.PositiveBigIntegerField()
+    hash = models.CharField(max_length=64)
+
+    frozen_when = "TRUE"
+    may_change_when = "NEW.sequence = OLD.sequence + 1 AND NEW.laboratory_id = OLD.laboratory_id"
+
+    def __str__(self) -> str:
+        return f"{self.sequence}:{self.hash}"

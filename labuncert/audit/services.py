@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import Model, QuerySet
 
 from labuncert.accounts.models import Laboratory, LaboratoryRecord, User
+from labuncert.audit.chain import append
 from labuncert.audit.models import Action, AuditEntry
 
 __all__ = ["Action", "history_of", "record", "save_recorded", "snapshot"]
@@ -25,7 +26,8 @@ def record(
 ) -> None:
     """Add an entry, with the values that differ. No actor means a background job."""
     before, after = before or {}, after or {}
-    AuditEntry.objects.create(
+    # Only text, since the databases store JSON numbers differently and the hash must not depend on that.
+    entry = AuditEntry(
         laboratory=subject if isinstance(subject, Laboratory) else subject.laboratory,
         actor=actor,
         actor_name=str(actor or ""),
@@ -33,10 +35,11 @@ def record(
         subject_type=subject._meta.label_lower,
         subject_id=subject.pk,
         subject_name=str(subject),
-        before={key: value for key, value in before.items() if value and value != after.get(key)},
-        after={key: value for key, value in after.items() if value and value != before.get(key)},
-        reason=reason,
+        before={str(key): str(value) for key, value in before.items() if value and value != after.get(key)},
+        after={str(key): str(value) for key, value in after.items() if value and value != before.get(key)},
+        reason=str(reason),
     )
+    append(entry)
 
 
 def snapshot(instance: Model) -> dict[str, str]:

@@ -2,6 +2,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from labuncert.accounts.access import MemberRequest
+from labuncert.audit.chain import head_of
 from labuncert.audit.models import AuditEntry
 from labuncert.pages.lists import page_of, searched
 
@@ -15,4 +16,5 @@ def trail(request: MemberRequest) -> HttpResponse:
         "action",
         "reason",
     )
-    return render(request, "audit/trail.html", {"page": page_of(request, entries)})
+    sequence, hash = head_of(request.laboratory)
+    return render(request, "audit/trail.html", {"page": page_of(request, entries), "head": f"{sequence}:{hash}"})

@@ -6,7 +6,13 @@ from importlib import import_module
 
 import labuncert
 
-_WITHOUT_DATABASE = {"evaluate": "labuncert.cli.evaluate", "read-certificate": "instruments.dcc.command"}
+_WITHOUT_DATABASE = {
+    "evaluate": "labuncert.cli.evaluate",
+    "read-certificate": "instruments.dcc.command",
+    "verify": "reports.verifying.command",
+}
+# Django names a command after its module, which cannot have a hyphen.
+_MODULES = {"verify-trail": "verify_trail"}
 _USAGE = """\
 usage: labuncert COMMAND [OPTIONS]
 
@@ -14,6 +20,9 @@ usage: labuncert COMMAND [OPTIONS]
   serve             run this installation
   evaluate          evaluate budget files, with no database
   read-certificate  print what a digital calibration certificate holds
+  verify            check a report's seal, and compute its budgets again
+  verify-trail      check that no row of the audit trail was altered or removed
+  validate          run the published examples, and write a validation report
 
 Each takes --help. `labuncert help` lists Django's own commands, such as changepassword."""
 
@@ -37,4 +46,4 @@ def _run_django(command: str) -> None:
     if command == "demo" and not os.environ.get("LABUNCERT_DATA_DIR"):
         os.environ["LABUNCERT_DATA_DIR"] = user_data_dir("labuncert-demo", appauthor=False)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labuncert.settings")
-    execute_from_command_line(["labuncert", *sys.argv[1:]])
+    execute_from_command_line(["labuncert", _MODULES.get(command, command), *sys.argv[2:]])
