@@ -1,10 +1,9 @@
-from pathlib import Path
-
 import pytest
 
 from labuncert.engine import BudgetError, evaluate
+from reports.validation import comparing
 
-CASES = Path(__file__).parent.parent / "cases"
+CASES = comparing.CASES
 
 
 def measured(value, u, unit="", **component):

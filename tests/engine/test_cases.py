@@ -1,14 +1,10 @@
 """Published examples, and the same budgets computed with GTC and plain NumPy."""
 
-import json
-
 import pytest
 
-from labuncert.engine import BudgetError, evaluate
-from tests.check_cases import faults
-from tests.engine.helpers import CASES
+from reports.validation.comparing import CASES, case_files, compare, result_of
 
-FILES = sorted(CASES.rglob("*.toml"))
+FILES = case_files()
 # These warn for a reason: a stationary point, trials outside the domain, or a t without variance.
 WARNED = (
     "loss-x0-",
@@ -26,12 +22,8 @@ def test_every_case_is_found():
 
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
 def test_case_agrees(file):
-    expected = json.loads(file.with_suffix(".expected.json").read_text(encoding="utf-8"))
-    try:
-        result = json.loads(json.dumps(evaluate(file), allow_nan=False))
-    except BudgetError as error:
-        result = {"error": str(error)}
-    assert list(faults(result, expected)) == []
+    result = result_of(file)
+    assert compare(file, result).disagreements == []
     if "outputs" in result:
         assert bool(result["warnings"]) == any(part in file.stem for part in WARNED)
         for output in result["outputs"].values():

@@ -17,7 +17,7 @@ from tests.library.helpers import assert_reproduces, reference
 CALIBRATION, WINDOW = "radiation-thermometer-calibration", "radiation-window-correction"
 EMISSIVITY, FURNACE = "radiation-effective-emissivity", "radiation-furnace-sensor"
 ROOT_3 = math.sqrt(3)
-# Type C in mV, below and above 630.615 °C, from tests/cases/thermal/README.md.
+# Type C in mV, below and above 630.615 °C, from reports/validation/cases/thermal/README.md.
 COLD = Polynomial([0, 1.3406032e-2, 1.1924992e-5, -7.9806354e-9, -5.0787515e-12, 1.3164197e-14, -7.9197332e-18])
 HOT = Polynomial(
     [4.0528823e-1, 1.1509355e-2, 1.5696453e-5, -1.3704412e-8, 5.2290873e-12, -9.2082758e-16, 4.5245112e-20]

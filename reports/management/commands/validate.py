@@ -1,0 +1,66 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from tqdm import tqdm
+
+from labuncert import system_packages
+from reports.validation.document import report_html
+from reports.validation.running import Outcome, run_cases
+
+
+class Command(BaseCommand):
+    help = "Run the published examples on this installation, and write a software validation report."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--output", type=Path, default="labuncert-validation.pdf", metavar="FILE", help="default: %(default)s"
+        )
+
+    def handle(self, *args: Any, output: Path, **options: Any) -> None:
+        output = Path(output)
+        if output.is_dir() or not output.parent.is_dir():
+            raise CommandError(f"Cannot write {output}: name a file in a folder that exists.", returncode=2)
+        outcome = _run_with_progress()
+        self._summarise(outcome)
+        _write_pdf(outcome, output)
+        self.stdout.write(f"Wrote {output}")
+        if not outcome.passed:
+            raise CommandError("This installation does not reproduce the examples.")
+
+    def _summarise(self, outcome: Outcome) -> None:
+        for case in outcome.cases:
+            for disagreement in case.disagreements:
+                self.stdout.write(f"{case.name}: {disagreement}")
+        for kind, tally in (
+            ("published figures", outcome.published),
+            ("reference values", outcome.references),
+            ("checks in constructed cases", outcome.constructed),
+        ):
+            self.stdout.write(f"{tally.agreeing} of {tally.total} {kind} agree")
+        self.stdout.write(f"{outcome.agreeing} of {len(outcome.cases)} cases agree")
+
+
+def _run_with_progress() -> Outcome:
+    with tqdm(unit=" cases", leave=False, disable=None) as bar:
+
+        def advance(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        return run_cases(advance)
+
+
+def _write_pdf(outcome: Outcome, output: Path) -> None:
+    # A disagreement keeps its exit status, whatever else goes wrong.
+    status = 2 if outcome.passed else 1
+    try:
+        from reports.pdf import render_html
+    except OSError:
+        raise CommandError(system_packages.advice("pango"), returncode=status) from None
+    content = render_html(report_html(outcome))
+    try:
+        output.write_bytes(content)
+    except OSError as error:
+        raise CommandError(f"Cannot write {output}: {error.strerror}.", returncode=status) from None

@@ -1,0 +1,158 @@
+"""Runs a budget file, and compares its result with NAME.expected.json. docs/validation.md describes that file."""
+
+import json
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from labuncert.engine import BudgetError, evaluate
+
+CASES = Path(__file__).parent / "cases"
+_CHECKED = {"published", "reference", "error", "warning"}
+
+Data = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    label: str
+    wanted: Any
+    tolerance: float | None
+    """None asks for equality."""
+    computed: Any
+    agrees: bool
+
+    def __str__(self) -> str:
+        within = f" ± {self.tolerance:.2g}" if self.tolerance else ""
+        return f"{self.label}: wanted {self.wanted!r}{within}, got {self.computed!r}"
+
+    @property
+    def tolerance_used(self) -> float:
+        """The difference as a fraction of the tolerance."""
+        if self.tolerance and isinstance(self.computed, int | float):
+            return float(abs(self.computed - self.wanted) / self.tolerance)
+        return 0 if self.agrees else math.inf
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    source: str
+    """Empty for a case that was constructed around a known mistake, whose figures nobody has published."""
+    notes: list[str]
+    figures: list[Comparison]
+    references: list[Comparison]
+    behaviour: list[Comparison]
+    """Refusals and warnings, whether wanted or not."""
+
+    @property
+    def disagreements(self) -> list[Comparison]:
+        return [each for each in (*self.behaviour, *self.figures, *self.references) if not each.agrees]
+
+
+def case_files() -> list[Path]:
+    """Found by either file of the pair, so that a case that has lost one fails instead of vanishing."""
+    answers = CASES.rglob("*.expected.json")
+    paired = {file.with_name(file.name.removesuffix(".expected.json") + ".toml") for file in answers}
+    return sorted(paired | set(CASES.rglob("*.toml")))
+
+
+def result_of(file: Path) -> Data:
+    """As `labuncert evaluate --json` gives it."""
+    try:
+        return dict(json.loads(json.dumps(evaluate(file), allow_nan=False)))
+    except BudgetError as error:
+        return {"error": str(error)}
+
+
+def compare(file: Path, result: Data) -> Case:
+    name = f"{file.parent.name}/{file.stem}"
+    try:
+        expected = json.loads(file.with_suffix(".expected.json").read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        return Case(name, "", [], [], [], [Comparison("expected file", "readable", None, str(error), False)])
+    notes = expected.get("notes", [])
+    return Case(
+        name,
+        expected.get("source", ""),
+        [notes] if isinstance(notes, str) else notes,
+        list(_figures(result, expected.get("published", {}))),
+        list(_references(result, expected.get("reference", {}))),
+        list(_behaviour(result, expected)),
+    )
+
+
+def _behaviour(result: Data, expected: Data) -> Iterator[Comparison]:
+    if not expected.keys() & _CHECKED or expected.keys() - _CHECKED - {"source", "notes"}:
+        yield Comparison("keys of the expected file", sorted(_CHECKED), None, sorted(expected), False)
+    if "error" in expected:
+        yield _naming("refusal", expected["error"], result.get("error", ""))
+    elif "error" in result:
+        yield Comparison("refusal", None, None, result["error"], False)
+    if "warning" in expected:
+        yield _naming("warning", expected["warning"], " ".join(result.get("warnings", [])))
+
+
+def _naming(label: str, words: list[str], said: str) -> Comparison:
+    return Comparison(label, words, None, said, bool(said) and all(word.lower() in said.lower() for word in words))
+
+
+def _figures(result: Data, published: Data) -> Iterator[Comparison]:
+    for name, figures in published.items():
+        if name.startswith("r("):
+            yield _correlation(result, name[2:-1].split(","), *figures)
+            continue
+        for path, value in figures.items():
+            wanted, tolerance = value if isinstance(value, list) else (value, None)
+            yield _figure(result, name, path, wanted, tolerance)
+
+
+def _references(result: Data, reference: Data) -> Iterator[Comparison]:
+    for name, row in reference.get("outputs", {}).items():
+        figure = partial(_figure, result, name)
+        yield figure("value", row["value"], 1e-10 * abs(row["value"]) + 1e-6 * row["u"])
+        for key in ("u", "k", "U"):
+            yield figure(key, row[key], 1e-6 * row[key] + 1e-13 * abs(row["value"]))
+        if row["dof"] is None or row["dof"] < 1e9:
+            yield figure("dof", row["dof"], row["dof"] and 1e-5 * row["dof"])
+        # Only the symmetric interval, since it exists for every distribution.
+        for end, value in enumerate(row.get("monte_carlo", {}).get("interval", [])):
+            tolerance = 0.025 * _pick(row, "monte_carlo.half_width") + 1e-12 * abs(value)
+            yield figure(f"monte_carlo.interval.{end}", value, tolerance)
+    for pair in reference.get("correlations", []):
+        yield _correlation(result, pair["between"], pair["r"], 1e-6)
+
+
+def _figure(result: Data, name: str, path: str, wanted: Any, tolerance: float | None) -> Comparison:
+    return _compared(f"{name}.{path}", lambda: _pick(result["outputs"][name], path), wanted, tolerance)
+
+
+def _correlation(result: Data, between: list[str], wanted: float, tolerance: float) -> Comparison:
+    def read() -> Any:
+        return next(pair["r"] for pair in result["correlations"] if set(pair["between"]) == set(between))
+
+    return _compared(f"r({','.join(between)})", read, wanted, tolerance)
+
+
+def _compared(label: str, read: Callable[[], Any], wanted: Any, tolerance: float | None) -> Comparison:
+    try:
+        got = read()
+        agrees = got == wanted if tolerance is None else math.isclose(got, wanted, rel_tol=0, abs_tol=tolerance)
+    except (LookupError, StopIteration, TypeError):
+        got, agrees = "nothing", False
+    return Comparison(label, wanted, tolerance, got, agrees)
+
+
+def _pick(row: Any, path: str) -> Any:
+    if path == "monte_carlo.half_width":
+        low, high = row["monte_carlo"]["interval"]
+        return (high - low) / 2
+    for step in path.split("."):
+        if not isinstance(row, list):
+            row = row[step]
+        else:
+            row = row[int(step)] if step.isdigit() else next(line for line in row if line["input"] == step)
+    return row
