@@ -1,0 +1,111 @@
+"""`labuncert verify`: is this the report that was sealed, and do its results follow from its budgets?"""
+
+import argparse
+import io
+import json
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from cryptography import x509
+
+from labuncert.cli.text import printable
+from reports.verifying.certificates import MOST_CERTIFICATE_BYTES, read_certificates
+from reports.verifying.findings import BudgetFinding, Findings, Signer
+from reports.verifying.report import MOST_BYTES, verify
+
+_MOST_STATEMENTS = 8
+
+
+def run(arguments: list[str]) -> int:
+    options = _parser().parse_intermixed_args(arguments)
+    trusted = [certificate for bundle in options.trust for certificate in bundle]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # The findings give the reason; the reader's own complaints would only bury it.
+    logging.getLogger("pypdf").setLevel(logging.CRITICAL)
+    try:
+        return max([_verify_file(file, trusted, options.json) for file in options.files])
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # Python would report the closed pipe once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="labuncert verify",
+        description="Check each report's seal, and compute its embedded budgets again.",
+        epilog="The exit status is 0 only if everything holds for every file.",
+    )
+    parser.add_argument("files", nargs="+", metavar="REPORT.pdf")
+    parser.add_argument(
+        "--trust",
+        action="append",
+        default=[],
+        type=_certificates,
+        metavar="CERT",
+        help="require this certificate (PEM or DER): the signer's own or its issuer's; may be repeated",
+    )
+    parser.add_argument("--json", action="store_true", help="print one line of JSON for each file")
+    return parser
+
+
+def _read(file: str, most: int) -> bytes:
+    with open(file, "rb") as stream:
+        return stream.read(most + 1)
+
+
+def _certificates(file: str) -> list[x509.Certificate]:
+    try:
+        return read_certificates(_read(file, MOST_CERTIFICATE_BYTES))
+    except (OSError, ValueError) as error:
+        raise argparse.ArgumentTypeError(printable(f"{file}: {getattr(error, 'strerror', error)}")) from None
+
+
+def _verify_file(file: str, trusted: list[x509.Certificate], as_json: bool) -> int:
+    try:
+        findings = verify(_read(file, MOST_BYTES), trusted)
+    except OSError as error:
+        findings = Findings(faults=[f"The file cannot be read: {error.strerror}."])
+    if as_json:
+        details = {key: value for key, value in asdict(findings).items() if key != "faults"}
+        print(json.dumps({"file": file, "verified": findings.holds, "reasons": findings.reasons} | details), flush=True)
+    else:
+        print("\n".join(map(printable, _lines(file, findings))), flush=True)
+    return 0 if findings.holds else 1
+
+
+def _lines(file: str, findings: Findings) -> Iterator[str]:
+    yield f"{file}: {'verified' if findings.holds else 'FAILED'}"
+    yield from (f"  Reason       {reason}" for reason in findings.reasons)
+    if findings.signer:
+        yield from _signer_lines(findings.signer)
+    for budget in findings.budgets:
+        yield from _budget_lines(budget)
+
+
+def _signer_lines(signer: Signer) -> Iterator[str]:
+    yield f"  Seal         intact, covers the whole file; dated {signer.sealed_at}"
+    origin = "self-signed" if signer.is_self_signed else f"names {signer.issuer} as its issuer"
+    yield f"  Signer       {signer.subject} ({origin})"
+    yield f"  Fingerprint  {signer.fingerprint} (SHA-256)"
+    trust = {
+        True: "matches the trusted certificate",
+        False: "does NOT match the trusted certificate",
+        None: "not checked: compare the fingerprint with the laboratory's, or give --trust",
+    }
+    yield f"  Identity     {trust[signer.trusted]}"
+
+
+def _budget_lines(budget: BudgetFinding) -> Iterator[str]:
+    agreement = "the same digits" if budget.same_versions else "the same within the numerical tolerance"
+    yield f"  Budget       {budget.name}: {'NOT confirmed' if budget.faults else f'computed again, {agreement}'}"
+    details = [f"{name} = {statement}" for name, statement in budget.statements.items()]
+    if len(details) > _MOST_STATEMENTS:
+        details[_MOST_STATEMENTS - 1 :] = [f"and {len(details) - _MOST_STATEMENTS + 1} more"]
+    yield from (f"               {line}" for line in (*details, *budget.notes))

@@ -1,0 +1,147 @@
+"""A stored result against the same budget's result today.
+
+Whatever the stored one states is compared, so a key that the engine gains needs no rule here
+unless it depends on random numbers or is a small difference of large numbers.
+"""
+
+import json
+import math
+import sys
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from labuncert.engine.errors import _, quoted
+from labuncert.engine.result import COVARIANCE_ROW
+from reports.verifying.scatter import Scatter
+
+# Processors and their mathematical libraries differ in the last place, and a long calculation adds that up.
+_SAME_VERSIONS, _OTHER_VERSIONS = 1e-11, 1e-9
+_ROUNDING = 64 * sys.float_info.epsilon
+# Every release has written these, so none is missing for being new.
+_ALWAYS = {"outputs", "checks", "value", "u", "U", "k", "unit", "statement", "budget", "passed"}
+_ALWAYS |= {"monte_carlo", "trials", "mean", "interval", "conformity", "outcome"}
+# Their keys are the budget's own names.
+_BY_NAME = {("outputs",), ("stages",)}
+
+Place = tuple[str | int, ...]
+Allowances = Mapping[str, float]
+
+
+class Comparison:
+    def __init__(self, stored: dict[str, Any], fresh: Mapping[str, Any]) -> None:
+        self.same_versions = stored.get("versions") == fresh["versions"]
+        self.notes: list[str] = []
+        self._relative = _SAME_VERSIONS if self.same_versions else _OTHER_VERSIONS
+        # Another version may word its warnings differently, and some depend on the random numbers.
+        skipped = {"versions"} if self.same_versions else {"versions", "warnings"}
+        self._stored, self._fresh = _without(stored, skipped), _without(fresh, skipped)
+
+    def differences(self) -> Iterator[str]:
+        return self._compare(self._stored, self._fresh, (), {"share": 100 * self._relative, "r": self._relative})
+
+    def _compare(self, stored: Any, fresh: Any, place: Place, allowed: Allowances) -> Iterator[str]:
+        key = next((step for step in reversed(place) if isinstance(step, str)), "")
+        if isinstance(stored, dict) and isinstance(fresh, dict):
+            yield from self._tables(stored, fresh, place, allowed)
+        elif isinstance(stored, list) and isinstance(fresh, list):
+            stored, fresh = ([row for row in rows if not _is_rounding_row(row)] for rows in (stored, fresh))
+            if len(stored) != len(fresh):
+                message = "{place} has {stored} entries, but the budget gives {fresh}."
+                yield _(message, place=_named(place), stored=len(stored), fresh=len(fresh))
+                return
+            for position, (one, other) in enumerate(zip(stored, fresh, strict=True)):
+                yield from self._compare(one, other, (*place, position), allowed)
+        elif not self._agree(stored, fresh, key, allowed):
+            yield _difference(place, stored, fresh)
+
+    def _agree(self, stored: Any, fresh: Any, key: str, allowed: Allowances) -> bool:
+        if key == "dof" and all(each is None or (_is_number(each) and each > 0) for each in (stored, fresh)):
+            # Rounding alone can turn infinitely many into very many.
+            return abs(1 / (stored or math.inf) - 1 / (fresh or math.inf)) <= 4 * self._relative
+        if not (_is_number(stored) and _is_number(fresh)):
+            return type(stored) is type(fresh) and bool(stored == fresh)
+        relative = self._relative * abs(fresh) if isinstance(fresh, float) else 0
+        return bool(abs(stored - fresh) <= max(relative, allowed.get(key, 0)))
+
+    def _tables(
+        self, stored: dict[str, Any], fresh: dict[str, Any], place: Place, allowed: Allowances
+    ) -> Iterator[str]:
+        is_by_name = place in _BY_NAME
+        for key in fresh:
+            if key not in stored and (is_by_name or key in _ALWAYS):
+                yield _("{place} is missing from the stored result.", place=_named((*place, key)))
+        if len(place) == 2 and place[0] == "outputs":
+            allowed = {**allowed, **self._output_allowances(fresh)}
+            if not self.same_versions and "monte_carlo" in stored and "monte_carlo" in fresh:
+                scatter = Scatter(stored, fresh, allowed["value"])
+                for steps in scatter.beyond_chance():
+                    yield _difference((*place, *steps), *scatter.figures(steps))
+                if scatter.has_heavy_tails and fresh["monte_carlo"]["u"] is not None:
+                    note = "The Monte Carlo u of {name} was not compared: a few extreme trials decide it."
+                    self.notes.append(_(note, name=place[1]))
+                stored = scatter.settled()
+        elif len(place) == 2 and place[0] == "stages":
+            allowed = {**allowed, **self._stage_allowances(fresh)}
+            if self._is_tie(stored.get("element"), fresh):
+                stored = stored | {key: fresh[key] for key in ("element", "dof", "k", "budget")}
+        elif len(place) == 2 and place[0] == "checks":
+            allowed = {"value": self._relative * max(map(abs, fresh["limits"].values()), default=0)}
+        elif "sensitivity" in fresh:
+            # A row's figures are in its own unit.
+            own = fresh["u"] or 0
+            slope = allowed.get("contribution", 0) / own if own else 0
+            # A derivative is a sum of terms that may cancel, so it loses more digits than the rest.
+            slope = max(slope, _OTHER_VERSIONS * abs(fresh["sensitivity"] or 0))
+            allowed = {**allowed, "value": self._relative * own, "u": 0, "sensitivity": slope}
+        for key, value in stored.items():
+            if key in fresh:
+                yield from self._compare(value, fresh[key], (*place, key), allowed)
+            else:
+                yield _("{place} is stated, but the budget gives no such thing.", place=_named((*place, key)))
+
+    def _output_allowances(self, output: dict[str, Any]) -> Allowances:
+        noise = _noise(output["value"], output["budget"]) + self._relative * output["u"]
+        sampled = ("mean", "median", "interval", "shortest", "edges", "accuracy", "differences", "gum_interval")
+        # A trial on the edge of a bin may fall to either side.
+        return dict.fromkeys(("value", "u", *sampled), noise) | {
+            "contribution": self._relative * output["u"],
+            "counts": 2,
+            "probability": noise / output["u"] if output["u"] else 0,
+        }
+
+    def _stage_allowances(self, stage: dict[str, Any]) -> Allowances:
+        small = self._relative * max(stage["u"])
+        noise = _noise(max(map(abs, stage["values"])), stage["budget"])
+        return {"values": noise + small, "u": small, "U": small * stage["k"], "contribution": small}
+
+    def _is_tie(self, element: Any, stage: dict[str, Any]) -> bool:
+        """Of elements with equal uncertainties, rounding picks the one that a stage's table describes."""
+        if element == stage["element"] or not isinstance(element, int) or not 0 <= element < len(stage["u"]):
+            return False
+        return math.isclose(stage["u"][element], max(stage["u"]), rel_tol=self._relative)
+
+
+def _noise(value: float, rows: list[dict[str, Any]]) -> float:
+    """A small difference of large numbers carries their rounding errors."""
+    return float(_ROUNDING * (abs(value) + sum(abs((row["sensitivity"] or 0) * (row["value"] or 0)) for row in rows)))
+
+
+def _is_rounding_row(row: Any) -> bool:
+    return isinstance(row, dict) and row.get("input") == COVARIANCE_ROW and abs(row["share"]) < 1e-7
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _without(table: Mapping[str, Any], keys: set[str]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if key not in keys}
+
+
+def _named(place: Place) -> str:
+    return quoted("".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in place)[1:], 120)[1:-1]
+
+
+def _difference(place: Place, stored: Any, fresh: Any) -> str:
+    one, other = (quoted(json.dumps(each, ensure_ascii=False), 120)[1:-1] for each in (stored, fresh))
+    return _("{place} is {stored}, but the budget gives {fresh}.", place=_named(place), stored=one, fresh=other)
