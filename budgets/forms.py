@@ -12,32 +12,23 @@ from django.utils.translation import gettext_lazy as _
 from budgets.methods.definition import InstrumentRole, Link, MethodInput
 from budgets.methods.filling import input_field
 from budgets.methods.resolving import link_field, linkable_budgets, role_field
-from budgets.models import Budget
+from budgets.models import PARTICULARS, Budget, Review
+from budgets.specification import method_specification, specification_fields
 from instruments.models import Instrument
+from labuncert.accounts.forms import SignatureForm
 from labuncert.files.models import Upload
 from labuncert.pages.forms import DateInput, NumberField
-from labuncert.pages.grids import ColumnField
+from labuncert.pages.grids import ColumnField, grid
 from labuncert.pages.templatetags.pages import symbol
 from labuncert.tabular.numbers import could_be_thousands
 
 _MOST_LINK_CHOICES = 100
-_DETAILS = ("item", "item_reference", "customer", "tested_on", "remarks")
+_FURTHER = [name for name in PARTICULARS if name not in ("item", "item_reference", "customer", "tested_on", "remarks")]
 
 
 class BudgetForm(forms.Form):
     """The details of a test, and a field for each blank in its method."""
 
-    item = forms.CharField(label=_("Item tested"), max_length=300, widget=forms.TextInput({"autofocus": True}))
-    item_reference = forms.CharField(label=_("Item's reference"), max_length=100, required=False)
-    customer = forms.CharField(label=_("Customer"), max_length=300, required=False)
-    tested_on = forms.DateField(label=_("Tested on"), widget=DateInput, initial=timezone.localdate)
-    remarks = forms.CharField(
-        label=_("Remarks"),
-        max_length=5000,
-        required=False,
-        widget=forms.Textarea({"rows": 2}),
-        help_text=_("The report prints them."),
-    )
     reason = forms.CharField(label=_("Reason for the change"), max_length=2000, required=False)
     confirmed = forms.MultipleChoiceField(
         label=_("I confirm that"), widget=forms.CheckboxSelectMultiple, required=False
@@ -49,6 +40,8 @@ class BudgetForm(forms.Form):
     def __init__(self, data: Any, budget: Budget) -> None:
         super().__init__(data)
         self.budget, self.definition = budget, budget.method_version.definition
+        self.fields |= _particulars() | specification_fields(self.definition)
+        self.initial = dict(method_specification(self.definition))
         self.fields["uploads"].queryset = Upload.objects.filter(laboratory=budget.laboratory)  # type: ignore[attr-defined]
         instruments = list(Instrument.objects.filter(laboratory=budget.laboratory).prefetch_related("certificates"))
         for name, role in self.definition.roles.items():
@@ -61,9 +54,10 @@ class BudgetForm(forms.Form):
         if budget.pk:
             self.initial = {
                 **{link_field(name): pk for name, pk in budget.links.items()},
+                **(self.initial if budget.specification is None else budget.specification),
                 "confirmed": budget.confirmed,
                 "uploads": budget.uploads,
-                **{name: getattr(budget, name) for name in (*_DETAILS, "revision")},
+                **{name: getattr(budget, name) for name in (*PARTICULARS, "revision")},
                 **{
                     input_field(entry.name): budget.entries.get(entry.name, "")
                     for entry in self.definition.entered_inputs
@@ -79,20 +73,26 @@ class BudgetForm(forms.Form):
         ]
 
     @property
+    def further_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in _FURTHER if name != "adjustment" or self.definition.certificate]
+
+    @property
+    def conformity_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in specification_fields(self.definition)]
+
+    @property
+    def has_limits(self) -> bool:
+        return any(bound.value() for bound in self.conformity_fields[3:])
+
+    @property
     def single_fields(self) -> list[forms.BoundField]:
         return [self[input_field(entry.name)] for entry in self.definition.entered_inputs if not entry.table]
 
     @property
     def grids(self) -> Iterator[dict[str, Any]]:
-        for grid in self.definition.grids.values():
-            columns = [self[input_field(column.name)] for column in grid.columns]
-            cells = [list(column.value() or ()) for column in columns]
-            count = min(max(grid.least, 3, *(len(column) + 1 for column in cells)), max(grid.most, *map(len, cells)))
-            rows = [
-                [(column, texts[row] if row < len(texts) else "") for column, texts in zip(columns, cells, strict=True)]
-                for row in range(count)
-            ]
-            yield {"grid": grid, "columns": columns, "rows": rows}
+        for each in self.definition.grids.values():
+            columns = [self[input_field(column.name)] for column in each.columns]
+            yield grid(columns, least=each.least, most=each.most) | {"label": each.label}
 
     @property
     def attached(self) -> QuerySet[Upload]:
@@ -107,7 +107,8 @@ class BudgetForm(forms.Form):
         """What could be read, as fields of the budget."""
         data = self.cleaned_data
         return {
-            **{name: data[name] for name in _DETAILS if name in data},
+            **{name: data[name] for name in PARTICULARS if name in data},
+            "specification": {name: data[name] for name in specification_fields(self.definition) if data.get(name)},
             "confirmed": data.get("confirmed", []),
             "uploads": [upload.pk for upload in data.get("uploads", [])],
             "links": {name: pk for name in self.definition.links if (pk := data.get(link_field(name)))},
@@ -126,6 +127,17 @@ class BudgetForm(forms.Form):
             ):
                 note = _("%(text)s is read as %(number)s") % {"text": doubtful[0], "number": doubtful[1]}
                 bound.field.note = note  # type: ignore[attr-defined]
+
+
+def _particulars() -> dict[str, forms.Field]:
+    widgets: dict[str, Any] = {name: DateInput for name in PARTICULARS if name.endswith("_on")}
+    widgets |= {
+        "item": forms.TextInput({"autofocus": True}),
+        **{name: forms.Textarea({"rows": 2}) for name in ("customer_contact", "remarks")},
+    }
+    fields = forms.fields_for_model(Budget, PARTICULARS, widgets=widgets)
+    fields["tested_on"].initial = timezone.localdate
+    return fields
 
 
 def _input_field(entry: MethodInput) -> forms.Field:
@@ -147,8 +159,10 @@ def _link_choice(link: Link, budget: Budget) -> forms.TypedChoiceField:
     choices = [
         (pk, f"{number} · {item} · {date_format(day)} — {statement}") for pk, number, item, day, statement in offered
     ]
-    field = forms.TypedChoiceField(label=link.label, coerce=int, choices=[("", _("Choose…")), *choices], required=False)
-    if len(choices) == 1:
+    by_certificate = link.same_instrument and linkable.filter(evaluation__calibration__isnull=False).exists()
+    empty = _("The calibration in force for the instrument") if by_certificate else _("Choose…")
+    field = forms.TypedChoiceField(label=link.label, coerce=int, choices=[("", empty), *choices], required=False)
+    if len(choices) == 1 and not by_certificate:
         field.initial = choices[0][0]
     elif not choices:
         field.help_text = _("No such budget is approved yet. Carry out that test first.")
@@ -171,6 +185,22 @@ def _standing(instrument: Instrument) -> str:
     if certificate := instrument.certificate_today:
         return _("valid until %(day)s") % {"day": date_format(certificate.valid_until)}
     return str(_("no valid certificate today"))
+
+
+class ApprovalForm(SignatureForm):
+    states = forms.ChoiceField(label=_("The report states"), choices=Review.States.choices, required=False)
+    states_because = forms.CharField(label=_("Why, unless it is the wider"), max_length=1000, required=False)
+    hold = forms.BooleanField(
+        label=_("Hold the report back, to issue it with other budgets on this item"), required=False
+    )
+
+
+class ConcessionForm(SignatureForm):
+    reason = forms.CharField(
+        label=_("Why the result is valid all the same"), max_length=2000, widget=forms.Textarea({"rows": 2})
+    )
+
+    field_order = ["reason", "password"]
 
 
 class ReturnForm(forms.Form):

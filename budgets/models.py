@@ -8,11 +8,31 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.methods.definition import Definition
 from budgets.methods.reading import read_definition
+from budgets.precision.models import PrecisionStudy  # noqa: F401  (Django finds the model here)
 from instruments.models import Certificate
 from labuncert.accounts.models import LaboratoryRecord, Signature, User
 from labuncert.engine import Result
 from labuncert.jobs.models import Job
 from labuncert.storage import sha256
+
+# What a report says about the item and the work (ISO/IEC 17025, 7.8.2.1), as fields of a budget.
+PARTICULARS = (
+    "item",
+    "item_reference",
+    "customer",
+    "customer_contact",
+    "tested_on",
+    "item_condition",
+    "received_on",
+    "sampled_on",
+    "sampling",
+    "place",
+    "conditions",
+    "adjustment",
+    "customer_data",
+    "external_results",
+    "remarks",
+)
 
 
 class Method(LaboratoryRecord):
@@ -87,7 +107,28 @@ class Budget(LaboratoryRecord):
     item_reference = models.CharField(_("item's reference"), max_length=100, blank=True)
     customer = models.CharField(_("customer"), max_length=300, blank=True)
     tested_on = models.DateField(_("tested on"))
-    remarks = models.TextField(_("remarks"), max_length=5000, blank=True)
+    customer_contact = models.TextField(_("customer's address"), max_length=500, blank=True)
+    item_condition = models.CharField(_("condition of the item"), max_length=500, blank=True)
+    received_on = models.DateField(_("received on"), null=True, blank=True)
+    sampled_on = models.DateField(_("sampled on"), null=True, blank=True)
+    sampling = models.CharField(_("sampling plan and method"), max_length=500, blank=True)
+    place = models.CharField(
+        _("place of the work"), max_length=300, blank=True, help_text=_("If not at the laboratory.")
+    )
+    conditions = models.CharField(_("ambient conditions"), max_length=500, blank=True)
+    adjustment = models.CharField(
+        _("adjustment"), max_length=500, blank=True, help_text=_("Say if these results are from before or after one.")
+    )
+    customer_data = models.CharField(_("data supplied by the customer"), max_length=1000, blank=True)
+    external_results = models.CharField(_("results from external providers"), max_length=1000, blank=True)
+    remarks = models.TextField(
+        _("remarks"),
+        max_length=5000,
+        blank=True,
+        help_text=_("Also additions to, deviations or exclusions from the method."),
+    )
+    # Limits and decision rule as typed, by form field. None leaves the method's own.
+    specification = models.JSONField(null=True, blank=True)
     # The text of each typed decimal, by input, so that 2.770 stays 2.770.
     entries = models.JSONField(default=dict, blank=True, editable=False)
     # The chosen instrument's id, by role.
@@ -100,6 +141,10 @@ class Budget(LaboratoryRecord):
     # The ids of the files that readings were taken from.
     uploads = models.JSONField(default=list, blank=True, editable=False)
     status = models.CharField(max_length=20, choices=Status, default=Status.DRAFT, editable=False)
+    amends = models.OneToOneField("self", models.PROTECT, null=True, related_name="amendment", editable=False)
+    amendment_reason = models.TextField(blank=True)
+    # For an amendment after a recall: by instrument id, the certificate to use in place of the one then in force.
+    recall_certificates = models.JSONField(default=dict, blank=True, editable=False)
     revision = models.PositiveIntegerField(default=0, editable=False)
     form_token = models.UUIDField(
         null=True, unique=True, editable=False, help_text="Makes a form sent twice one budget."
@@ -136,6 +181,7 @@ class Evaluation(LaboratoryRecord):
     result_text = models.TextField(blank=True)
     statement = models.TextField(blank=True, help_text="Of the first output, for lists.")
     certificates = models.ManyToManyField(Certificate, related_name="evaluations")
+    needs_concession = models.BooleanField(default=False)
     sources = models.ManyToManyField("self", symmetrical=False, related_name="dependants")
     job = models.OneToOneField(Job, models.PROTECT, related_name="evaluation")
     created_at = models.DateTimeField(auto_now_add=True)
@@ -154,6 +200,10 @@ class Evaluation(LaboratoryRecord):
         result: Result = json.loads(self.result_text)
         return result
 
+    def frozen_files(self) -> dict[str, bytes]:
+        texts = {"budget": self.budget_file, "result": self.result_text, "record": self.record_text}
+        return {f"{self.budget.number}.{kind}.json": text.encode() for kind, text in texts.items()}
+
     @property
     def failed_checks(self) -> list[str]:
         return [check["name"] for check in (*self.result["checks"], *self.record["checks"]) if not check["passed"]]
@@ -163,19 +213,105 @@ class Evaluation(LaboratoryRecord):
         return [name for name in self.failed_checks if not self.record["deviations"].get(name)]
 
     @property
+    def open_obstacles(self) -> list[dict[str, Any]]:
+        return [obstacle for obstacle in self.record["obstacles"] if not obstacle["concession"]]
+
+    @property
     def digest(self) -> str:
         """What an approval signs."""
         return sha256("\n".join(sha256(text) for text in (self.budget_file, self.record_text, self.result_text)))
 
 
+class Concession(LaboratoryRecord):
+    """A quality manager lets a budget through, although something about its instruments would stop it."""
+
+    budget = models.ForeignKey(Budget, models.PROTECT, related_name="concessions")
+    obstacle = models.TextField(help_text="The key of the circumstance that it covers.")
+    reason = models.TextField()
+    signature = models.ForeignKey(Signature, models.PROTECT, related_name="+")
+
+    frozen_when = "TRUE"
+
+    def __str__(self) -> str:
+        return f"{self.budget.number}: {self.obstacle}"
+
+
+class Calibration(LaboratoryRecord):
+    """Ties an in-house certificate to the evaluation that it came from."""
+
+    certificate = models.OneToOneField(Certificate, models.PROTECT, related_name="calibration")
+    evaluation = models.OneToOneField(Evaluation, models.PROTECT, related_name="calibration")
+
+    frozen_when = "TRUE"
+
+    def __str__(self) -> str:
+        return str(self.certificate)
+
+
+def in_house_evaluation(certificate: Certificate) -> Evaluation | None:
+    return certificate.calibration.evaluation if certificate.is_in_house else None
+
+
+class Recall(LaboratoryRecord):
+    class Cause(models.TextChoices):
+        WITHDRAWN = "withdrawn", _("Certificate withdrawn")
+        OUT_OF_TOLERANCE = "out_of_tolerance", _("Found out of tolerance")
+
+    certificate = models.ForeignKey(Certificate, models.PROTECT, related_name="recalls")
+    cause = models.CharField(max_length=20, choices=Cause)
+    reason = models.TextField()
+    replacement = models.ForeignKey(Certificate, models.PROTECT, null=True, related_name="replacing_in")
+    job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="recall")
+    opened_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return _("Recall of %(number)s") % {"number": self.certificate}
+
+    def get_absolute_url(self) -> str:
+        return reverse("recalls:detail", args=[self.pk])
+
+    @property
+    def uses_as_found(self) -> bool:
+        """A later calibration describes the time before it by its results before adjustment."""
+        return bool(self.replacement and self.replacement.calibrated_on > self.certificate.calibrated_on)
+
+
+class RecallItem(LaboratoryRecord):
+    """One budget that rested on a recalled certificate. Its own records stay as they are."""
+
+    recall = models.ForeignKey(Recall, models.PROTECT, related_name="items")
+    evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="recall_items")
+    comparison = models.JSONField(null=True)
+    error = models.TextField(blank=True)
+    accepted_because = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return str(self.evaluation)
+
+
 class Review(LaboratoryRecord):
     """A quality manager's decision on one evaluation: signed if approved, with a comment if returned."""
+
+    class States(models.TextChoices):
+        """Which interval the report states where Monte Carlo contradicts the GUM one."""
+
+        WIDER = "wider", _("The wider of the two")
+        GUM = "gum", _("The GUM interval")
+        MONTE_CARLO = "monte_carlo", _("The Monte Carlo interval")
 
     budget = models.ForeignKey(Budget, models.PROTECT, related_name="reviews")
     evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="reviews")
     reviewer = models.ForeignKey(User, models.PROTECT, related_name="+")
     signature = models.OneToOneField(Signature, models.PROTECT, null=True, related_name="+")
     comment = models.TextField(blank=True)
+    states = models.CharField(max_length=20, choices=States, default=States.WIDER)
+    states_because = models.TextField(blank=True)
     at = models.DateTimeField(auto_now_add=True)
 
     frozen_when = "TRUE"
@@ -190,3 +326,8 @@ class Review(LaboratoryRecord):
 
     def __str__(self) -> str:
         return f"{self.budget.number}: {self.reviewer}"
+
+    @property
+    def report(self) -> Any:
+        """The latest report that holds this approval, if any."""
+        return self.reports.first()

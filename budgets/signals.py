@@ -1,4 +1,4 @@
 from django.dispatch import Signal
 
-# Sent inside the approval's transaction, with `review`.
+# Sent inside the approval's transaction, with `review`, `hold` and `site`.
 budget_approved = Signal()

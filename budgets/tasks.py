@@ -1,7 +1,12 @@
 import json
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from budgets.models import Evaluation, Recall, RecallItem, Review
+from budgets.recall.comparing import compared
+from budgets.recall.revising import Revision
+from budgets.recall.services import RECALL_TASK
 from budgets.services.entry import EVALUATE_TASK
 from labuncert.audit.services import Action, record
 from labuncert.engine import BudgetError, evaluate
@@ -27,3 +32,28 @@ def evaluate_budget(run: Run) -> None:
             actor=None,
             after={"result": evaluation.statement, "digest": evaluation.digest},
         )
+
+
+@job_task(RECALL_TASK)
+def evaluate_recall(run: Run) -> None:
+    recall = Recall.objects.filter(job=run.job).first()
+    # Without one, other figures have been chosen since, and a newer job has them.
+    items = list(recall.items.all()) if recall else []
+    revision = Revision(recall, recall.replacement) if recall and recall.replacement else None
+    for done, item in enumerate(items):
+        run.progress(done, len(items))
+        assert revision
+        try:
+            original = Evaluation.objects.get(pk=item.evaluation_id)
+            before = original.result if original.result_text else evaluate(original.budget_file.encode())
+            approval = original.reviews.exclude(signature=None).first()
+            item.comparison = compared(
+                before, evaluate(revision.budget_file(original)), approval.states if approval else Review.States.WIDER
+            )
+        except BudgetError as error:
+            item.error = str(error)
+        except ValidationError as refusal:
+            item.error = " ".join(refusal.messages)
+    with run.finishing():
+        if Recall.objects.select_for_update().filter(job=run.job).first():
+            RecallItem.objects.bulk_update(items, ["comparison", "error"], batch_size=200)

@@ -1,6 +1,7 @@
 from django.urls import include, path
 
-from budgets.views import editor, entry, methods, results
+from budgets.recall import views as recall
+from budgets.views import editor, entry, exports, methods, results
 
 _budgets = [
     path("", results.budget_list, name="list"),
@@ -12,10 +13,13 @@ _budgets = [
     path("<int:pk>/edit/", entry.edit_budget, name="edit"),
     path("<int:pk>/evaluate/", entry.evaluate_again, name="evaluate"),
     path("<int:pk>/deviations/", results.record_deviations, name="deviations"),
+    path("<int:pk>/concession/", results.grant_concession, name="concession"),
+    path("<int:pk>/amend/", results.amend, name="amend"),
     path("<int:pk>/submit/", results.submit, name="submit"),
     path("<int:pk>/approve/", results.approve, name="approve"),
     path("<int:pk>/return/", results.send_back, name="return"),
     path("evaluations/<int:pk>/budget-file/", results.budget_file, name="budget_file"),
+    path("evaluations/<int:pk>/export.<str:kind>", exports.export, name="export"),
 ]
 _methods = [
     path("", methods.method_list, name="list"),
@@ -33,4 +37,16 @@ _methods = [
     path("versions/<int:pk>/export/", methods.export_version, name="export"),
     path("versions/<int:pk>/approve/", methods.approve_version, name="approve"),
 ]
-urlpatterns = [path("budgets/", include((_budgets, "budgets"))), path("methods/", include((_methods, "methods")))]
+_recalls = [
+    path("", recall.recall_list, name="list"),
+    path("<int:pk>/", recall.recall_detail, name="detail"),
+    path("<int:pk>/evaluate/", recall.evaluate, name="evaluate"),
+    path("<int:pk>/amend/", recall.amend, name="amend"),
+    path("items/<int:pk>/accept/", recall.accept, name="accept"),
+]
+urlpatterns = [
+    path("recalls/", include((_recalls, "recalls"))),
+    path("budgets/", include((_budgets, "budgets"))),
+    path("methods/", include((_methods, "methods"))),
+    path("precision-studies/", include("budgets.precision.urls")),
+]

@@ -32,30 +32,35 @@ class Examples:
     def register(
         self,
         code: str,
-        certificate: dict[str, Any],
+        certificate: dict[str, Any] | None = None,
         components: Any = (),
         age_days: int = _CERTIFICATE_AGE_DAYS,
         **identity: Any,
     ) -> Instrument:
-        """The certificate's number and dates are made up."""
         demo = self._demo
         instrument = instruments.save_instrument(
             Instrument(laboratory=demo.laboratory), actor=demo.manager, code=code, **identity
         )
         for component in components:
             instruments.save_component(UncertaintyComponent(instrument=instrument), actor=demo.manager, **component)
-        day = timezone.localdate() - timedelta(days=age_days)
-        entered = certificates.save_certificate(
-            Certificate(instrument=instrument),
-            actor=demo.technician,
-            number=f"DEMO-{code}-{day.year}",
-            issuer="Demonstration calibration service",
-            calibrated_on=day,
-            valid_until=day + timedelta(days=365),
-            **certificate,
-        )
-        certificates.release_certificate(entered, actor=demo.manager)
+        if certificate:
+            self.certify(instrument, age_days, **certificate)
         return instrument
+
+    def certify(self, instrument: Instrument, age_days: int, **results: Any) -> Certificate:
+        """The certificate's number and dates are made up."""
+        day = timezone.localdate() - timedelta(days=age_days)
+        identity = {
+            "number": f"DEMO-{instrument.code}-{day:%y%m%d}",
+            "issuer": "Demonstration calibration service",
+            "calibrated_on": day,
+            "valid_until": day + timedelta(days=365),
+        }
+        entered = certificates.save_certificate(
+            Certificate(instrument=instrument), actor=self._demo.technician, **identity | results
+        )
+        certificates.release_certificate(entered, actor=self._demo.manager)
+        return Certificate.objects.get(pk=entered.pk)
 
     @transaction.atomic
     def method(self, key: str) -> MethodVersion:

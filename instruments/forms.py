@@ -1,3 +1,4 @@
+from itertools import zip_longest
 from typing import Any
 
 from django import forms
@@ -5,9 +6,19 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from instruments.models import Certificate, Instrument, UncertaintyComponent
+from instruments.models import Certificate, Instrument, LogEntry, UncertaintyComponent
 from labuncert.pages.distributions import DistributionPicker
 from labuncert.pages.forms import DateInput, NumberField, SizeField, validate_unit
+from labuncert.pages.grids import ColumnField, grid
+
+_POINT_TABLES = ("points", "as_found")
+_POINT_COLUMNS = {
+    "reading": (_("Reading"), True),
+    "value": (_("Error or correction"), True),
+    "expanded": (_("U"), True),
+    "k": (_("k"), False),
+    "dof": (_("Degrees of freedom"), False),
+}
 
 
 def _reason() -> forms.CharField:
@@ -30,16 +41,55 @@ def _dof() -> NumberField:
 
 
 class InstrumentForm(forms.ModelForm[Instrument]):
+    tolerance = SizeField(
+        label=_("Largest permitted error"),
+        required=False,
+        help_text=_("A number or a formula in x, in its own unit. A calibration that finds more starts a recall."),
+    )
     reason = _reason()
 
     class Meta:
         model = Instrument
-        fields = ["code", "name", "kind", "unit", "maker", "model", "serial_number", "location", "status"]
+        fields = [
+            "code",
+            "name",
+            "category",
+            "kind",
+            "unit",
+            "maker",
+            "model",
+            "serial_number",
+            "software",
+            "location",
+            "status",
+            "verification",
+            "acceptance_criteria",
+            "tolerance",
+            "rule",
+            "fit_degree",
+            "counts_drift",
+        ]
+        widgets = {name: forms.Textarea({"rows": 2}) for name in ("verification", "acceptance_criteria")}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if not self.instance.pk:
             del self.fields["reason"]
+        _optional(self, "category", "rule", "fit_degree")
+
+
+def _optional(form: forms.BaseForm, *names: str) -> None:
+    """A field with a default keeps the record's value when it is not sent."""
+    for name in names:
+        if form.is_bound and name not in form.data:
+            del form.fields[name]
+
+
+class LogEntryForm(forms.ModelForm[LogEntry]):
+    class Meta:
+        model = LogEntry
+        fields = ["kind", "day", "description", "next_due"]
+        widgets = {"day": DateInput, "next_due": DateInput, "description": forms.Textarea({"rows": 3})}
 
 
 class ComponentForm(forms.ModelForm[UncertaintyComponent]):
@@ -67,18 +117,72 @@ class ComponentForm(forms.ModelForm[UncertaintyComponent]):
 
 
 class CertificateForm(forms.ModelForm[Certificate]):
+    file = forms.FileField(label=_("The original document"), required=False)
     expanded = SizeField(label=_("Expanded uncertainty of a reading"), required=False)
     k = _coverage_factor()
     dof = _dof()
+    formula = SizeField(label=_("Error or correction, if there are no points"), required=False, signed=True)
+    range_low = NumberField(
+        label=_("Calibrated from"), required=False, help_text=_("With points, by default the first.")
+    )
+    range_high = NumberField(
+        label=_("Calibrated up to"), required=False, help_text=_("With points, by default the last.")
+    )
 
     class Meta:
         model = Certificate
-        fields = ["number", "issuer", "calibrated_on", "valid_until", "expanded", "k", "dof"]
+        fields = [
+            "number",
+            "issuer",
+            "accreditation",
+            "calibrated_on",
+            "valid_until",
+            "stated_as",
+            "expanded",
+            "k",
+            "dof",
+            "distribution",
+            "formula",
+            "range_low",
+            "range_high",
+        ]
         widgets = {"calibrated_on": DateInput, "valid_until": DateInput}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["expanded"].unit = self.instance.instrument.unit  # type: ignore[attr-defined]
+        unit = self.instance.instrument.unit
+        for name in ("expanded", "formula", "range_low", "range_high"):
+            self.fields[name].unit = unit  # type: ignore[attr-defined]
+        # A wrong sign doubles the error, so it is never taken for granted.
+        if not (self.instance.points or self.instance.formula):
+            self.initial["stated_as"] = ""
+        self.fields["stated_as"] = forms.ChoiceField(
+            label=_("The certificate states"),
+            choices=[("", _("Choose, if it has points or a formula…")), *Certificate.Stated.choices],
+            required=False,
+        )
+        _optional(self, "distribution")
+        for table in _POINT_TABLES:
+            for key, (label, in_unit) in _POINT_COLUMNS.items():
+                initial = [point[key] for point in getattr(self.instance, table)]
+                self.fields[f"{table}-{key}"] = ColumnField(
+                    label=label, title=str(label), unit=unit if in_unit else "", initial=initial, required=False
+                )
+
+    @property
+    def grids(self) -> dict[str, dict[str, Any]]:
+        return {table: grid([self[f"{table}-{key}"] for key in _POINT_COLUMNS], most=500) for table in _POINT_TABLES}
+
+    def clean(self) -> None:
+        super().clean()
+        data = self.cleaned_data
+        for table in _POINT_TABLES:
+            columns = [data.pop(f"{table}-{key}", []) for key in _POINT_COLUMNS]
+            rows = [row for row in zip_longest(*columns, fillvalue="") if any(row)]
+            data[table] = [dict(zip(_POINT_COLUMNS, row, strict=True)) for row in rows]
+        if not data.get("stated_as") and (data["points"] or data["as_found"] or data.get("formula")):
+            self.add_error("stated_as", _("Say whether these are errors or corrections: their signs are opposite."))
+        data["stated_as"] = data.get("stated_as") or Certificate.Stated.CORRECTION
 
 
 class CertifiedValueForm(forms.Form):

@@ -124,8 +124,18 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-JOB_RECOVERY_SECONDS = 10
-CELERY_BEAT_SCHEDULE = {"recover jobs": {"task": "jobs.recover", "schedule": JOB_RECOVERY_SECONDS}}
+CELERY_BEAT_SCHEDULE = {
+    "recover jobs": {"task": "jobs.recover", "schedule": 10},
+    "mail what is due": {"task": "instruments.mail_due", "schedule": 3600},
+}
+
+MAIL_IS_CONFIGURED = bool(env.str("EMAIL_URL", ""))
+if MAIL_IS_CONFIGURED:
+    vars().update(env.email("EMAIL_URL"))
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.str("LABUNCERT_MAIL_FROM", "labuncert@localhost")
+# Where people reach this installation, for the QR codes on labels and reports.
+SITE_URL = env.str("LABUNCERT_URL", "").rstrip("/")
 
 LOGGING = {
     "version": 1,

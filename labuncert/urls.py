@@ -10,5 +10,7 @@ urlpatterns = [
     path("jobs/", include("labuncert.jobs.urls")),
     path("instruments/", include("instruments.urls")),
     path("", include("budgets.urls")),
+    path("validation/", include("reports.validation.urls")),
+    path("", include("reports.sealing.urls")),
     path("reports/", include("reports.urls")),
 ]

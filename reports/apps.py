@@ -7,6 +7,9 @@ class ReportsConfig(AppConfig):
     def ready(self) -> None:
         # Models cannot be imported before the apps are ready.
         from budgets.signals import budget_approved
-        from reports.services import issue_report
+        from labuncert.accounts.signals import laboratory_created
+        from reports.sealing.keys import give_first_key
+        from reports.services import on_approval
 
-        budget_approved.connect(issue_report)
+        laboratory_created.connect(give_first_key)
+        budget_approved.connect(on_approval)

@@ -1,33 +1,38 @@
-"""A report as a PDF, from its frozen evaluation alone."""
+"""HTML into a PDF/A-3 file, with nothing fetched from anywhere."""
 
+import io
+from collections.abc import Mapping
+from datetime import datetime
 from functools import cache
+from pathlib import Path
 from threading import Lock
 from typing import Any
 
 from django.conf import settings
-from django.template.loader import render_to_string
-from weasyprint import CSS, HTML
+from weasyprint import CSS, HTML, Attachment
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
-
-from budgets.presenting import present_evaluation
-from reports.models import Report
 
 _ASSETS = {
     **{f"asset:{name}": settings.ASSET_ROOT / "static" / "css" / name for name in ("results.css", "report.css")},
     **{f"asset:{face}": settings.FONT_DIR / f"SourceSansPro-{face}.ttf" for face in ("Regular", "It", "Semibold")},
 }
+_MEDIA_TYPES = {".css": "text/css", ".ttf": "font/ttf", ".png": "image/png"}
 _rendering = Lock()
 
 
 class _BundledAssets(URLFetcher):  # type: ignore[misc]
     """WeasyPrint would fetch any address and embed any local file that a document names."""
 
+    def __init__(self, images: Mapping[str, Path] | None = None) -> None:
+        super().__init__()
+        self._assets = _ASSETS | {f"asset:{name}": path for name, path in (images or {}).items()}
+
     def fetch(self, url: str, headers: Any = None) -> Any:
-        if url not in _ASSETS:
+        if url not in self._assets:
             raise ValueError("A report uses bundled assets only.")
-        media_type = "text/css" if url.endswith(".css") else "font/ttf"
-        return URLFetcherResponse(url, _ASSETS[url].read_bytes(), {"Content-Type": media_type})
+        path = self._assets[url]
+        return URLFetcherResponse(url, path.read_bytes(), {"Content-Type": _MEDIA_TYPES[path.suffix]})
 
 
 @cache
@@ -39,22 +44,22 @@ def _styles() -> tuple[list[Any], Any]:
     ], fonts
 
 
-def render_html(html: str) -> bytes:
+def render_html(
+    html: str,
+    *,
+    attachments: Mapping[str, bytes] | None = None,
+    images: Mapping[str, Path] | None = None,
+    dated: datetime | None = None,
+) -> bytes:
+    """An image is named in the document as asset:NAME."""
+    embedded = [
+        Attachment(file_obj=io.BytesIO(content), name=name, relationship="Data", created=dated, modified=dated)
+        for name, content in (attachments or {}).items()
+    ]
     # The fonts are loaded once, and Pango does not share them between threads.
     with _rendering:
         stylesheets, fonts = _styles()
-        document = HTML(string=html, url_fetcher=_BundledAssets())
-        return bytes(document.write_pdf(stylesheets=stylesheets, font_config=fonts, pdf_variant="pdf/a-3b"))
-
-
-def render_report(report: Report) -> bytes:
-    approval = report.approval
-    evaluation = approval.evaluation
-    context = {
-        "report": report,
-        "approval": approval,
-        "evaluation": evaluation,
-        "record": evaluation.record,
-        "shown": present_evaluation(evaluation),
-    }
-    return render_html(render_to_string("reports/pdf.html", context))
+        document = HTML(string=html, url_fetcher=_BundledAssets(images))
+        return bytes(
+            document.write_pdf(stylesheets=stylesheets, font_config=fonts, attachments=embedded, pdf_variant="pdf/a-3b")
+        )

@@ -1,37 +1,140 @@
+from collections.abc import Sequence
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from budgets.models import Review
-from labuncert.accounts.access import require_role
-from labuncert.accounts.models import Role, User
-from labuncert.accounts.services import next_number
+from budgets.models import Budget, Review
+from budgets.presenting import present_review
+from instruments.models import Certificate
+from instruments.services.certificates import withdraw_certificate
+from labuncert.accounts.access import locked, require_role
+from labuncert.accounts.models import Laboratory, Role, Signature, User
+from labuncert.accounts.services import next_number, sign
 from labuncert.audit.services import Action, record
 from labuncert.files.services import stored_content
 from labuncert.jobs.services import run_again, start_job
+from labuncert.storage import sha256
+from reports.changes import changes_between
 from reports.models import Report
 
 RENDER_TASK = "reports.render"
+MOST_BUDGETS = 20
+_LETTERHEAD = ("name", "address", "accreditation", "logo_digest", "is_demonstration")
 
 
-def issue_report(review: Review, **_signal: Any) -> Report:
-    """Runs inside the approval's transaction: no approval without its report, and no gap in the numbers."""
-    laboratory, year = review.laboratory, timezone.localdate(review.at).year
+def letterhead(laboratory: Laboratory) -> dict[str, Any]:
+    return {name: getattr(laboratory, name) for name in _LETTERHEAD}
+
+
+def on_approval(review: Review, hold: bool, site: str, **_signal: Any) -> None:
+    """Runs inside the approval's transaction, so that no number is skipped and no report is lost."""
+    assert review.signature
+    amended = review.budget.amends
+    earlier = Report.objects.filter(approvals__budget=amended, replacement=None).first() if amended else None
+    if earlier:
+        _replace(locked(earlier), review, site)
+    elif not hold:
+        _issue([review], review.signature, site)
+
+
+def _replace(earlier: Report, review: Review, site: str) -> None:
+    assert review.signature
+    if Report.objects.filter(replaces=earlier).exists():
+        raise ValidationError(_("Its report was replaced a moment ago. Approve it again."))
+    (old,) = (each for each in earlier.reviews if each.budget == review.budget.amends)
+    # What was withdrawn does not come back because another budget of its report was amended.
+    kept = [each for each in earlier.reviews if each != old and earlier.status == Report.Status.CURRENT]
+    reason = review.budget.amendment_reason
+    report = _issue(
+        [*kept, review], review.signature, site, replaces=earlier, reason=reason, changes=changes_between(old, review)
+    )
+    _set_status(earlier, Report.Status.REPLACED, Action.REPLACED, review.reviewer, f"{report.number}: {reason}")
+
+
+def _issue(reviews: Sequence[Review], signature: Signature, site: str, **amendment: Any) -> Report:
+    laboratory, now = reviews[0].laboratory, timezone.now()
+    year, records = timezone.localdate(now).year, [review.evaluation.record for review in reviews]
+    number = f"R-{year}-{next_number(laboratory, f'report {year}'):04}"
+    words = [each[key] for each in records for key in ("item", "item_reference", "customer")]
+    words += [
+        used[key] for each in records for used in each["instruments"] for key in ("code", "number") if key in used
+    ]
+    methods = "; ".join(dict.fromkeys(each["method"]["title"] for each in records))
     report = Report.objects.create(
         laboratory=laboratory,
-        number=f"R-{year}-{next_number(laboratory, f'report {year}'):04}",
-        approval=review,
-        letterhead={
-            name: getattr(laboratory, name) for name in ("name", "address", "accreditation", "is_demonstration")
-        },
-        issued_at=review.at,
+        number=number,
+        signature=signature,
+        is_calibration=all(each["calibrates"] for each in records),
+        letterhead=letterhead(laboratory),
+        issued_at=now,
+        site=settings.SITE_URL or site or "http://127.0.0.1:8000",
+        item=records[0]["item"],
+        methods=methods,
+        statement="; ".join(present_review(review).headline for review in reviews),
+        search_text=" ".join(
+            [number, methods, signature.signer_name, *words, *(review.budget.number for review in reviews)]
+        ).casefold(),
         job=start_job(RENDER_TASK, laboratory),
+        **amendment,
     )
-    record(report, Action.CREATED, actor=review.reviewer, after={"budget": review.budget.number})
+    report.approvals.set(reviews)
+    record(
+        report,
+        Action.CREATED,
+        actor=signature.signer,
+        after={"budgets": ", ".join(review.budget.number for review in reviews)},
+        reason=report.reason,
+    )
     return report
+
+
+def awaiting_report(laboratory: Laboratory) -> QuerySet[Review]:
+    approvals = Review.objects.filter(laboratory=laboratory, signature__isnull=False, reports=None)
+    return approvals.exclude(budget__amendment__status=Budget.Status.APPROVED).select_related("budget", "evaluation")
+
+
+@transaction.atomic
+def issue_report(reviews: Sequence[Review], *, actor: User, password: str, site: str = "") -> Report:
+    """One report from several approved budgets on one item."""
+    laboratory = reviews[0].laboratory
+    require_role(actor, laboratory, Role.QUALITY_MANAGER)
+    for review in sorted(reviews, key=lambda review: review.budget_id):
+        locked(review.budget)
+    if awaiting_report(laboratory).filter(pk__in=[review.pk for review in reviews]).count() != len(reviews):
+        raise ValidationError(_("One of these budgets already has a report."))
+    if len(reviews) > MOST_BUDGETS:
+        raise ValidationError({"budgets": _("A report holds at most %(most)d budgets.") % {"most": MOST_BUDGETS}})
+    if len({(review.budget.item, review.budget.item_reference, review.budget.customer) for review in reviews}) > 1:
+        raise ValidationError(
+            {"budgets": _("One report is about one item: these differ in their item, its reference or the customer.")}
+        )
+    digest = sha256("\n".join(review.evaluation.digest for review in reviews))
+    return _issue(reviews, sign(actor=actor, password=password, meaning="issued report", digest=digest), site)
+
+
+def _set_status(report: Report, status: Report.Status, action: Action, actor: User, reason: str) -> None:
+    Report.objects.filter(pk=report.pk).update(status=status)
+    record(report, action, actor=actor, before={"status": report.status}, after={"status": status}, reason=reason)
+
+
+@transaction.atomic
+def withdraw_report(report: Report, *, actor: User, password: str, reason: str) -> None:
+    """The PDF stays, marked as withdrawn. So does any certificate that it gave to an instrument."""
+    require_role(actor, report.laboratory, Role.QUALITY_MANAGER)
+    report = locked(report)
+    if report.status != Report.Status.CURRENT:
+        raise ValidationError(_("This report is no longer current."))
+    sign(actor=actor, password=password, meaning="withdrew report", digest=report.pdf_digest)
+    _set_status(report, Report.Status.WITHDRAWN, Action.WITHDRAWN, actor, reason)
+    for certificate in Certificate.objects.filter(
+        calibration__evaluation__reviews__reports=report, status=Certificate.Status.RELEASED
+    ):
+        withdraw_certificate(certificate, actor=actor, reason=reason)
 
 
 @transaction.atomic

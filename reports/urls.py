@@ -7,5 +7,10 @@ urlpatterns = [
     path("", views.report_list, name="list"),
     path("<int:pk>/", views.report_detail, name="detail"),
     path("<int:pk>/pdf/", views.report_pdf, name="pdf"),
+    path("issue/", views.issue, name="issue"),
+    path("drafts/<int:pk>/", views.draft_pdf, name="draft"),
+    path("status/<slug:token>/", views.status, name="status"),
+    path("<int:pk>/evidence/", views.evidence, name="evidence"),
+    path("<int:pk>/withdraw/", views.withdraw, name="withdraw"),
     path("<int:pk>/render/", views.render_again, name="render"),
 ]

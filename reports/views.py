@@ -1,50 +1,94 @@
-from django.db.models import QuerySet
-from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from budgets.presenting import present_evaluation
-from labuncert.accounts.access import MemberRequest, get_visible
-from labuncert.accounts.models import Laboratory
+from budgets.models import Evaluation
+from budgets.presenting import present_review
+from labuncert import system_packages
+from labuncert.accounts.access import MemberRequest, get_visible, require_role
+from labuncert.accounts.models import Role
+from labuncert.audit.services import history_of
+from labuncert.pages.addresses import site_address
 from labuncert.pages.downloads import download
-from labuncert.pages.forms import errors_as_messages
-from labuncert.pages.lists import page_of, searched
+from labuncert.pages.forms import errors_as_messages, errors_on, form_page, posted
+from labuncert.pages.lists import page_of
 from reports import services
+from reports.evidence import evidence_pack
+from reports.forms import IssueForm, ReportFilter, WithdrawForm
 from reports.models import Report
 
 
-def listed_reports(laboratory: Laboratory) -> QuerySet[Report]:
-    reports = Report.objects.filter(laboratory=laboratory)
-    reports = reports.select_related(
-        "job", "approval__budget__method_version__method", "approval__evaluation", "approval__signature"
-    )
-    return reports.defer(*(f"approval__evaluation__{text}" for text in ("budget_file", "record_text", "result_text")))
-
-
 def report_list(request: MemberRequest) -> HttpResponse:
-    of_budget = [
-        f"approval__budget__{name}"
-        for name in ("number", "item", "item_reference", "customer", "method_version__method__title")
-    ]
-    reports = searched(request, listed_reports(request.laboratory), "number", *of_budget)
-    return render(request, "reports/list.html", {"page": page_of(request, reports)})
+    form = ReportFilter(request.GET, request.laboratory)
+    reports = form.apply(Report.objects.filter(laboratory=request.laboratory).select_related("job", "signature"))
+    return render(request, "reports/list.html", {"form": form, "page": page_of(request, reports)})
 
 
 def report_detail(request: MemberRequest, pk: int) -> HttpResponse:
     report = get_visible(request, Report.objects.all(), pk)
-    evaluation = report.approval.evaluation
-    return render(
-        request,
-        "reports/detail.html",
-        {"report": report, "evaluation": evaluation, "shown": present_evaluation(evaluation)},
-    )
+    parts = [(review, present_review(review)) for review in report.reviews]
+    withdrawal = history_of(report).filter(action="withdrawn").first()
+    return render(request, "reports/detail.html", {"report": report, "parts": parts, "withdrawal": withdrawal})
 
 
 def report_pdf(request: MemberRequest, pk: int) -> HttpResponse:
     report = get_visible(request, Report.objects.all(), pk)
+    # The sealed bytes cannot carry the mark, so the name does.
+    mark = "" if report.status == Report.Status.CURRENT else f"-{report.status}"
     with errors_as_messages(request):
-        return download(services.stored_pdf(report), f"{report.number}.pdf", "application/pdf")
+        return download(services.stored_pdf(report), f"{report.number}{mark}.pdf", "application/pdf")
     return redirect(report)
+
+
+def evidence(request: MemberRequest, pk: int) -> HttpResponse:
+    report = get_visible(request, Report.objects.all(), pk)
+    with errors_as_messages(request):
+        return download(evidence_pack(report), f"{report.number}-evidence.zip", "application/zip")
+    return redirect(report)
+
+
+def draft_pdf(request: MemberRequest, pk: int) -> HttpResponse:
+    evaluation = get_visible(request, Evaluation.objects.exclude(result_text=""), pk)
+    try:
+        # Imported here, so that everything else works on a machine without Pango.
+        from reports.layout import render_draft
+    except OSError:
+        messages.error(request, system_packages.advice("pango"))
+        return redirect(evaluation.budget)
+    return download(render_draft(evaluation), f"{evaluation.budget.number}-draft.pdf", "application/pdf")
+
+
+def issue(request: MemberRequest) -> HttpResponse:
+    require_role(request.user, request.laboratory, Role.QUALITY_MANAGER)
+    form = IssueForm(posted(request), request.laboratory)
+    if form.is_valid():
+        with errors_on(form):
+            chosen, password = list(form.cleaned_data["budgets"]), form.cleaned_data["password"]
+            return redirect(
+                services.issue_report(chosen, actor=request.user, password=password, site=site_address(request))
+            )
+    lead = _("Choose budgets on one item. They appear here when they are approved with their report held back.")
+    return form_page(request, form, _("Issue a report"), back="reports:list", lead=lead, action=_("Issue"), wide=True)
+
+
+def withdraw(request: MemberRequest, pk: int) -> HttpResponse:
+    report = get_visible(request, Report.objects.all(), pk)
+    require_role(request.user, request.laboratory, Role.QUALITY_MANAGER)
+    form = WithdrawForm(posted(request))
+    if form.is_valid():
+        with errors_on(form):
+            services.withdraw_report(report, actor=request.user, **form.cleaned_data)
+            return redirect(report)
+    lead = _(
+        "This cannot be undone. The report is kept, and its QR code then says that it is withdrawn. To correct "
+        "it, amend its budget instead."
+    )
+    return form_page(
+        request, form, _("Withdraw %(number)s") % {"number": report}, back=report, lead=lead, action=_("Withdraw")
+    )
 
 
 @require_POST
@@ -53,3 +97,10 @@ def render_again(request: MemberRequest, pk: int) -> HttpResponse:
     with errors_as_messages(request):
         services.render_again(report, actor=request.user)
     return redirect(report)
+
+
+@login_not_required
+def status(request: HttpRequest, token: str) -> HttpResponse:
+    """For whoever holds the report. It says nothing but the status."""
+    state = get_object_or_404(Report, token=token).status
+    return render(request, "reports/status.html", {"state": state})

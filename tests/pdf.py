@@ -1,5 +1,6 @@
 import io
 
+import pdfplumber
 from pypdf import PdfReader
 
 
@@ -9,3 +10,9 @@ def page_texts(content):
 
 def pdf_text(content):
     return " ".join(page_texts(content))
+
+
+def text_extents(content):
+    """How far to the right each word reaches, in points."""
+    with pdfplumber.open(io.BytesIO(content)) as pdf:
+        return [word["x1"] for page in pdf.pages for word in page.extract_words()]

@@ -5,14 +5,20 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
+from budgets.models import Recall, RecallItem
+from budgets.precision.models import PrecisionStudy
+from demo import precision
 from instruments.models import Certificate, Instrument, UncertaintyComponent
+from instruments.services.certificates import withdraw_certificate
 from labuncert.audit.models import AuditEntry
 from labuncert.files.services import store_upload
+from reports.sealing.keys import current_key
+from reports.validation.services import start_validation
 from tests.laboratory import signed_in
 
 T, Q, AUDITOR, ADMIN = "technician", "manager", "auditor", "administrator"
 ALL = {T, Q, AUDITOR, ADMIN}
-PUBLIC = {"accounts:set_up", "accounts:sign_in", "accounts:sign_out"}
+PUBLIC = {"accounts:set_up", "accounts:sign_in", "accounts:sign_out", "reports:status"}
 # Route: (the record in its address, who may use it).
 RULES = {
     "home": (None, ALL),
@@ -28,12 +34,16 @@ RULES = {
     "jobs:progress": ("job", ALL),
     "instruments:list": (None, ALL),
     "instruments:new": (None, {T, Q}),
+    "instruments:import": (None, {T, Q}),
     "instruments:detail": ("instrument", ALL),
     "instruments:edit": ("instrument", {T, Q}),
+    "instruments:label": ("instrument", ALL),
+    "instruments:add_log_entry": ("instrument", {T, Q}),
     "instruments:add_component": ("instrument", {Q}),
     "instruments:edit_component": ("component", {Q}),
     "instruments:remove_component": ("component", {Q}),
     "instruments:add_certificate": ("instrument", {T, Q}),
+    "instruments:import_certificate": ("instrument", {T, Q}),
     "instruments:certificate": ("certificate", ALL),
     "instruments:edit_certificate": ("certificate", {T, Q}),
     "instruments:release_certificate": ("certificate", {Q}),
@@ -47,10 +57,18 @@ RULES = {
     "budgets:evaluate": ("budget", {T}),
     "budgets:deviations": ("budget", {T}),
     "budgets:read_table": ("version", {T}),
+    "budgets:concession": ("budget", {Q}),
+    "budgets:amend": ("budget", {T, Q}),
+    "recalls:list": (None, ALL),
+    "recalls:detail": ("recall", ALL),
+    "recalls:evaluate": ("recall", {Q}),
+    "recalls:amend": ("recall", {Q}),
+    "recalls:accept": ("recall item", {Q}),
     "budgets:submit": ("budget", {T}),
     "budgets:approve": ("budget", {Q}),
     "budgets:return": ("budget", {Q}),
     "budgets:budget_file": ("evaluation", ALL),
+    "budgets:export": ("export", ALL),
     "methods:list": (None, ALL),
     "methods:adopt": ("library", {T, Q}),
     "methods:library": ("library", ALL),
@@ -65,8 +83,24 @@ RULES = {
     "methods:edit": ("method", {T, Q}),
     "methods:version": ("version", ALL),
     "methods:approve": ("version", {Q}),
+    "precision:list": (None, ALL),
+    "precision:new": (None, {T, Q}),
+    "precision:detail": ("study", ALL),
+    "precision:use": ("study", {T, Q}),
+    "validation:list": (None, ALL),
+    "validation:start": (None, {Q, ADMIN}),
+    "validation:pdf": ("validation", ALL),
+    "sealing:key": (None, ALL),
+    "sealing:upload": (None, {Q, ADMIN}),
+    "sealing:generate": (None, {Q, ADMIN}),
+    "sealing:certificate": ("seal key", ALL),
+    "sealing:verify": (None, ALL),
     "reports:list": (None, ALL),
     "reports:detail": ("report", ALL),
+    "reports:issue": (None, {Q}),
+    "reports:draft": ("evaluation", ALL),
+    "reports:evidence": ("report", ALL),
+    "reports:withdraw": ("report", {Q}),
     "reports:pdf": ("report", ALL),
     "reports:render": ("report", {Q}),
 }
@@ -82,21 +116,28 @@ def route_names(resolver, prefix=""):
 
 def addresses(lab):
     budget = lab.submitted()
+    precision.fill(lab.demo)
     records = {
         "person": lab.person("colleague", "technician"),
         "laboratory": lab.laboratory,
+        "seal key": current_key(lab.laboratory),
         "upload": store_upload("a.csv", b"m\n1\n", actor=lab.technician, laboratory=lab.laboratory),
         "job": budget.evaluation.job,
         "instrument": Instrument.objects.first(),
         "component": UncertaintyComponent.objects.first(),
         "certificate": Certificate.objects.first(),
         "version": lab.version,
+        "study": PrecisionStudy.objects.get(),
         "method": lab.version.method,
         "budget": budget,
         "evaluation": budget.evaluation,
         "report": lab.approve(lab.submitted()).report,
     }
+    withdraw_certificate(Certificate.objects.get(instrument__code="CAL-01"), actor=lab.manager, reason="Wrong")
+    records |= {"recall": Recall.objects.get(), "recall item": RecallItem.objects.first()}
+    records["validation"] = start_validation(lab.laboratory, actor=lab.manager)
     keys = {kind: [record.pk] for kind, record in records.items()} | {None: [], "library": ["gross-heat-of-combustion"]}
+    keys["export"] = [budget.evaluation.pk, "csv"]
     return {name: reverse(name, args=keys[kind]) for name, (kind, _roles) in RULES.items()}
 
 

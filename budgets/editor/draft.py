@@ -63,7 +63,8 @@ class Draft:
         wanted = {name: {"reported": first_results and name not in used} for name in assigned}
         self._follow(results, wanted, ("name", "reported"), keep=[row.name for row in inputs])
         words = {
-            "roles": [row.text("role") for row in inputs]
+            "roles": [self.root.text("calibrates")]
+            + [row.text("role") for row in inputs]
             + [row.text("same_instrument") for row in self.lists["links"]],
             "links": [row.text("source").partition(".")[0] for row in inputs if row.text("given") == "from"],
             "tables": [row.text("table") for row in inputs],

@@ -18,6 +18,7 @@ from budgets.editor.fields import (
     Text,
     UnitText,
 )
+from budgets.specification import RULE_CHOICES
 from instruments.models import UncertaintyComponent
 from labuncert.engine.checks import CONDITION_KEYS
 from labuncert.engine.components import SIZE_KEYS
@@ -178,6 +179,9 @@ class ResultPart(Part):
     label = Text(_("Name"))
     unit = UnitText(_("Unit"))
     against = Text(_("If a series, list it against"))
+    lower = Number(_("Lower limit"))
+    upper = Number(_("Upper limit"))
+    cmc = NumberOrText(_("Smallest claimable U"), _("A number, or a formula in x."))
     reported = Flag(_("Report it"))
 
 
@@ -284,8 +288,10 @@ class ChartPart(Part):
 _SUBTABLES = {
     "about": ("family", "kind", "standard", "description", "source", "departures"),
     "example": ("item", "note", "illustrative"),
-    "settings": ("coverage_probability", "coverage_factor", "type_b_dof", "dof_rounding"),
+    "settings": ("coverage_probability", "coverage_factor", "type_b_dof", "dof_rounding", "round_up"),
+    "conformity": ("specification", "rule", "guard"),
     "monte_carlo": ("trials", "seed"),
+    "certificate": ("calibrates", "valid_days", "readings", "errors_of", "values"),
 }
 
 
@@ -322,6 +328,10 @@ class MethodPart(Part):
     type_b_dof = Number(_("Degrees of freedom where none are stated"), _("Empty is infinite."))
     dof_rounding = Choice(_("Degrees of freedom for k"), [("", _("truncated")), ("exact", _("exact"))])
     trials = NumberOrText(_("Monte Carlo trials"), _("A number, or adaptive. Empty is GUM only."))
+    round_up = Flag(_("Always round U upwards"))
+    specification = Text(_("Specification"), _("Where the results' limits come from."))
+    rule = Choice(_("Decision rule"), [("", RULE_CHOICES[0][1]), *RULE_CHOICES[1:]])
+    guard = Number(_("Guard band, as a multiple of U"))
     seed = Number(_("Seed"))
     kind = Text(_("Kind of result"), _("For the methods that use its results."))
     family = Text(_("Family"))
@@ -330,6 +340,13 @@ class MethodPart(Part):
     item = Text(_("The example's item"))
     note = Paragraph(_("Where the example's values come from"))
     illustrative = Flag(_("The example's values are made up"))
+    calibrates = Text(
+        _("It calibrates"), _("An instrument's word. An approved budget then becomes that instrument's certificate.")
+    )
+    valid_days = Number(_("Valid for so many days"))
+    readings = Text(_("Its readings are"), _("A symbol, if the certificate has points."))
+    errors_of = Text(_("Its errors of indication are"), _("A reported result."))
+    values = Lines(_("Certified values"), _("One on each line, such as heat capacity = C."))
     library_example = Text("", widget=forms.HiddenInput)
 
     @classmethod
@@ -338,6 +355,9 @@ class MethodPart(Part):
         of_library = {key: value for key, value in entry.get("example", {}).items() if key in ("instruments", "links")}
         return fields | {
             "trials": entry["monte_carlo"].get("trials", 1_000_000) if "monte_carlo" in entry else None,
+            "errors_of": fields.get("errors"),
+            "calibrates": fields.get("role"),
+            "values": [f"{quantity} = {name}" for quantity, name in fields.get("values", {}).items()],
             "dof_rounding": "exact" if fields.get("dof_rounding") == "exact" else "",
             "library_example": json.dumps(of_library) if of_library else "",
         }
@@ -349,6 +369,17 @@ class MethodPart(Part):
     def to_entry(self, fields: dict[str, Any]) -> dict[str, Any]:
         tables = {table: {key: fields.pop(key) for key in keys if key in fields} for table, keys in _SUBTABLES.items()}
         tables["example"] |= fields.pop("library_example", {})
+        certificate = tables.pop("certificate")
+        if "calibrates" in certificate:
+            pairs = [line.rpartition("=") for line in certificate.pop("values", [])]
+            values = (
+                {"values": {quantity.strip() or name.strip(): name.strip() for quantity, _sign, name in pairs}}
+                if pairs
+                else {}
+            )
+            if "errors_of" in certificate:
+                certificate["errors"] = certificate.pop("errors_of")
+            tables["certificate"] = {"role": certificate.pop("calibrates")} | certificate | values
         if "trials" not in tables["monte_carlo"]:
             del tables["monte_carlo"]
         return {"format": 1} | fields | tables

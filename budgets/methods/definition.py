@@ -72,6 +72,18 @@ class Grid:
 
 
 @dataclass(frozen=True)
+class IssuedCertificate:
+    """What an approved budget of a calibration method gives to the instrument that it calibrated."""
+
+    role: str
+    valid_days: int
+    values: dict[str, str]
+    """The output that holds each certified quantity."""
+    readings: str
+    errors: str
+
+
+@dataclass(frozen=True)
 class Example:
     item: str
     note: str
@@ -100,6 +112,7 @@ class Definition:
     against: dict[str, str]
     """For a series that is reported, the series whose values head its rows."""
     charts: tuple[dict[str, Any], ...]
+    certificate: IssuedCertificate | None
     example: Example
     stated: dict[str, Any]
     """The budget file, still without its inputs' blanks filled."""

@@ -4,9 +4,18 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
-from budgets.methods.definition import Definition, Example, Grid, InstrumentRole, Link, MethodInput, Typed
+from budgets.methods.definition import (
+    Definition,
+    Example,
+    Grid,
+    InstrumentRole,
+    IssuedCertificate,
+    Link,
+    MethodInput,
+    Typed,
+)
 from labuncert.engine import BudgetError
-from labuncert.engine.budget import INPUT_KEYS, TOP_LEVEL_KEYS
+from labuncert.engine.budget import INPUT_KEYS, OUTPUT_KEYS, TOP_LEVEL_KEYS
 from labuncert.engine.errors import _, did_you_mean, located, quoted
 from labuncert.engine.fields import Table, to_number
 from labuncert.engine.files import read_content
@@ -14,7 +23,7 @@ from labuncert.engine.syntax import parse_equation
 
 MOST_ROWS = 5000
 BOUND_KEYS = ("above", "at_least", "at_most")
-_METHOD_KEYS = ("about", "roles", "links", "tables", "confirmations", "charts", "example")
+_METHOD_KEYS = ("about", "roles", "links", "tables", "confirmations", "charts", "certificate", "example")
 _BLANK_KEYS = ("enter", "table", "default", "optional", "help", "example", "certified", "role", "from", *BOUND_KEYS)
 
 
@@ -67,6 +76,7 @@ def read_definition(text: str) -> Definition:
         grids=_grids(dict(top.named("tables")), inputs),
         against={name: against for name, entry in outputs.items() if (against := _against(name, entry, names))},
         charts=tuple(_chart(position, entry, names) for position, entry in enumerate(top.entries("charts"))),
+        certificate=_certificate(top.raw("certificate"), roles, outputs, names) if "certificate" in top else None,
         example=_example(top.raw("example", {})),
         stated={key: value for key, value in data.items() if key not in _METHOD_KEYS}
         | {
@@ -191,7 +201,7 @@ def _grids(tables: dict[str, Any], inputs: dict[str, MethodInput]) -> dict[str, 
 
 def _against(name: str, entry: object, names: Collection[str]) -> str:
     with located(_("Output {name}", name=quoted(name)), "outputs", name):
-        return _one_of(Table(entry, ("unit", "label", "against")).text("against"), names, _("quantity"))
+        return _one_of(Table(entry, (*OUTPUT_KEYS, "against")).text("against"), names, _("quantity"))
 
 
 def _chart(position: int, entry: object, names: Collection[str]) -> dict[str, Any]:
@@ -205,6 +215,26 @@ def _chart(position: int, entry: object, names: Collection[str]) -> dict[str, An
         if not 1 <= len(curves) <= 4:
             raise BudgetError(_("give it one to four curves."))
         return {"title": table.text("title"), "log_x": table.flag("log_x"), "curves": curves}
+
+
+def _certificate(
+    entry: object, roles: Collection[str], outputs: Collection[str], names: Collection[str]
+) -> IssuedCertificate:
+    with located(_("The certificate"), "calibrates"):
+        table = Table(entry, ("role", "valid_days", "values", "readings", "errors"))
+        values = {quantity: _one_of(str(name), outputs, _("output")) for quantity, name in table.named("values")}
+        readings, errors = (
+            _one_of(table.text("readings"), names, _("quantity")),
+            _one_of(table.text("errors"), outputs, _("output")),
+        )
+        if bool(readings) != bool(errors) or not (values or errors):
+            raise BudgetError(_("give its certified values, or the readings with their errors."))
+        days = table.whole("valid_days")
+        if days > 36_500:
+            raise BudgetError(_("it cannot be valid for more than a hundred years."))
+        return IssuedCertificate(
+            _one_of(table.text("role") or "?", roles, _("instrument")), days, values, readings, errors
+        )
 
 
 def _example(entry: object) -> Example:

@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -12,9 +11,13 @@ from django.db.models import QuerySet
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from budgets.methods import obstacles
 from budgets.methods.definition import InstrumentRole, Link, MethodInput
-from budgets.methods.filling import filled_inputs, left_out
-from budgets.models import Budget, Evaluation
+from budgets.methods.filling import filled_inputs, input_field, left_out
+from budgets.methods.obstacles import Obstacle
+from budgets.models import Budget, Evaluation, in_house_evaluation
+from budgets.specification import with_specification
+from instruments import drift
 from instruments.calibration import certified_instrument, reading_results
 from instruments.models import Certificate, Instrument
 from labuncert.accounts.models import Laboratory
@@ -30,12 +33,29 @@ def link_field(name: str) -> str:
 
 
 @dataclass
+class Used:
+    """An instrument in its role. One that is being calibrated, or that a link speaks for, has no certificate."""
+
+    instrument: Instrument
+    certificate: Certificate | None
+    as_found: bool = False
+
+
+@dataclass
 class Resolved:
     budget_file: dict[str, Any]
-    certificates: dict[str, Certificate] = field(default_factory=dict)
-    """By role."""
-    linked: dict[str, Budget] = field(default_factory=dict)
-    """By link."""
+    used: dict[str, Used] = field(default_factory=dict)
+    linked: dict[str, Evaluation] = field(default_factory=dict)
+    obstacles: list[Obstacle] = field(default_factory=list)
+
+    @property
+    def certificates(self) -> list[Certificate]:
+        return [used.certificate for used in self.used.values() if used.certificate]
+
+    @property
+    def sources(self) -> list[Evaluation]:
+        """The evaluations that this budget rests on, through links or in-house certificates."""
+        return [*self.linked.values(), *filter(None, map(in_house_evaluation, self.certificates))]
 
 
 def linkable_budgets(link: Link, laboratory: Laboratory) -> QuerySet[Budget]:
@@ -43,125 +63,214 @@ def linkable_budgets(link: Link, laboratory: Laboratory) -> QuerySet[Budget]:
     return approved.filter(method_version__kind=link.kind) if link.kind else approved
 
 
-def resolve(budget: Budget) -> Resolved:
-    """Raises ValidationError with every fault, each under the name of its form field."""
-    definition = budget.method_version.definition
-    inputs, faults = filled_inputs(definition, budget.entries)
-    instruments = dict(definition.stated.get("instruments", {}))
-    resolved = Resolved(definition.stated | {"inputs": inputs, "instruments": instruments, "sources": {}})
-
-    @contextmanager
-    def blaming(form_field: str) -> Iterator[None]:
-        try:
-            yield
-        except ValidationError as error:
-            faults.setdefault(form_field, error.messages)
-
-    candidates = Instrument.objects.filter(laboratory=budget.laboratory).prefetch_related("certificates", "components")
-    chosen = candidates.in_bulk(budget.instruments.values())
-    for name, role in definition.roles.items():
-        with blaming(role_field(name)):
-            resolved.certificates[name] = _certificate(role, chosen.get(budget.instruments.get(name)), budget.tested_on)
-    for name, link in definition.links.items():
-        if not link.required_with or budget.entries.get(link.required_with):
-            with blaming(link_field(name)):
-                resolved.linked[name] = _linked_budget(link, budget)
-    for name, filled in inputs.items():
-        entry = definition.inputs[name]
-        certificate, source = resolved.certificates.get(entry.role), resolved.linked.get(entry.link)
-        with blaming(link_field(entry.link) if entry.link else role_field(entry.role)):
-            if source and source.evaluation:
-                filled["from"] = _use_result(entry, source.evaluation, entry.linked_output, resolved)
-            elif entry.link:
-                filled |= left_out(entry)
-            elif certificate and entry.certified:
-                filled |= _use_certified(entry, certificate, instruments)
-            elif certificate and (budget.entries.get(name) or not entry.enter):
-                filled["instrument"] = _use_instrument(entry, certificate, instruments)
-    if faults:
-        raise ValidationError(faults)
-    return resolved
-
-
-def _certificate(role: InstrumentRole, instrument: Instrument | None, day: date) -> Certificate:
-    if instrument is None or instrument.kind != role.kind:
-        raise ValidationError(_("Choose the %(kind)s that was used.") % {"kind": role.kind})
-    names = {"code": instrument.code, "day": date_format(day)}
-    if instrument.status != Instrument.Status.IN_SERVICE:
-        raise ValidationError(_("%(code)s is out of service.") % names)
-    certificate = instrument.latest_certificate(day)
-    if certificate is None:
-        raise ValidationError(_("%(code)s has no released certificate from %(day)s or before.") % names)
-    if certificate.valid_until < day:
-        names |= {"number": certificate.number, "until": date_format(certificate.valid_until)}
-        raise ValidationError(
-            _("Certificate %(number)s of %(code)s expired on %(until)s, before the test on %(day)s.") % names
-        )
-    return certificate
-
-
-def _linked_budget(link: Link, budget: Budget) -> Budget:
-    source = linkable_budgets(link, budget.laboratory).filter(pk=budget.links.get(link.name)).first()
-    if source is None:
-        raise ValidationError(_("Choose the approved budget that gives this."))
-    if source.tested_on > budget.tested_on:
-        names = {"number": source.number, "day": date_format(source.tested_on)}
-        raise ValidationError(_("%(number)s was measured on %(day)s, after this test.") % names)
-    instrument = budget.instruments.get(link.same_instrument)
-    if instrument and instrument not in source.instruments.values():
-        raise ValidationError(
-            _("%(number)s was not measured with the instrument chosen here.") % {"number": source.number}
-        )
-    return source
-
-
-def _use_result(entry: MethodInput, evaluation: Evaluation, output: str, resolved: Resolved) -> str:
-    """Put the source's whole budget file into this one, so that nothing about its errors is lost."""
-    source, number = json.loads(evaluation.budget_file), evaluation.budget.number
-    stated = source["outputs"].get(output)
-    if stated is None or not parse_unit(stated.get("unit", "")).converts_to(parse_unit(entry.unit)):
-        names = {"number": number, "output": output, "unit": entry.unit or "1"}
-        raise ValidationError(_("%(number)s has no result %(output)s that converts to %(unit)s.") % names)
-    sources = resolved.budget_file["sources"]
+def add_source(budget_file: dict[str, Any], evaluation: Evaluation) -> str:
+    """Put another budget's whole file into this one, so that nothing about its errors is lost."""
+    source, sources = json.loads(evaluation.budget_file), budget_file.setdefault("sources", {})
     sources |= source.get("sources", {})
-    sources[number] = {
-        key: value for key, value in source.items() if key not in ("sources", "monte_carlo", "stages", "checks")
-    }
-    return f"{number}.{output}"
+    left_behind = ("sources", "monte_carlo", "stages", "checks", "conformity")
+    sources[evaluation.budget.number] = {key: value for key, value in source.items() if key not in left_behind}
+    return evaluation.budget.number
 
 
-def _use_certified(entry: MethodInput, certificate: Certificate, used: dict[str, Any]) -> dict[str, Any]:
-    names = {"number": certificate.number, "quantity": entry.certified, "unit": entry.unit or "1"}
-    stated = certificate.certified_value(entry.certified)
+def certified_key(instrument: Instrument, quantity: str) -> str:
+    return f"{instrument.code}: {quantity.casefold()}"
+
+
+def certified_value(certificate: Certificate, quantity: str, unit: str) -> tuple[dict[str, str], float]:
+    """A certificate's entry for a quantity, and its value in a unit."""
+    names = {"number": certificate.number, "quantity": quantity, "unit": unit or "1"}
+    stated = certificate.certified_value(quantity)
     if stated is None:
         raise ValidationError(_("Certificate %(number)s has no certified value named “%(quantity)s”.") % names)
-    own, wanted = parse_unit(stated["unit"]), parse_unit(entry.unit)
+    own, wanted = parse_unit(stated["unit"]), parse_unit(unit)
     if not own.converts_to(wanted):
         raise ValidationError(
             _("The “%(quantity)s” of certificate %(number)s cannot be converted to %(unit)s.") % names
         )
-    # As an instrument's shared error, it is one error in every budget of a chain that uses this value.
-    key = f"{certificate.instrument.code}: {entry.certified.casefold()}"
-    used[key] = certified_instrument(certificate, stated)
-    return {"value": float(stated["value"]) * (own.size / wanted.size), "instrument": key}
+    return stated, float(stated["value"]) * (own.size / wanted.size)
 
 
-def _use_instrument(entry: MethodInput, certificate: Certificate, used: dict[str, Any]) -> str:
-    """Named by its code, so that one instrument in two roles shares its errors between them."""
-    instrument = certificate.instrument
-    names = {
-        "code": instrument.code,
-        "unit": instrument.unit or "1",
-        "name": entry.label or entry.name,
-        "wanted": entry.unit or "1",
-    }
-    if parse_unit(instrument.unit).dimension != parse_unit(entry.unit).dimension:
-        raise ValidationError(_("%(code)s reads in %(unit)s, but “%(name)s” is in %(wanted)s.") % names)
-    components = [
-        *reading_results(certificate)["components"],
-        *(each.as_budget_component() for each in instrument.components.all()),
-    ]
-    if not components and not entry.stated.get("components"):
-        raise ValidationError(_("Neither %(code)s nor its certificate gives any uncertainty for “%(name)s”.") % names)
-    used[instrument.code] = {"label": instrument.name, "unit": instrument.unit, "components": components}
-    return instrument.code
+def resolve(budget: Budget) -> Resolved:
+    """Raises ValidationError with every fault, each under the name of its form field."""
+    return _Resolver(budget).resolve()
+
+
+class _Resolver:
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self._definition = budget, budget.method_version.definition
+        self._inputs, self._faults = filled_inputs(self._definition, budget.entries)
+        self._instruments = dict(self._definition.stated.get("instruments", {}))
+        self._resolved = Resolved(
+            self._definition.stated
+            | with_specification(self._definition, budget.specification)
+            | {"inputs": self._inputs, "instruments": self._instruments, "sources": {}}
+        )
+
+    def resolve(self) -> Resolved:
+        budget, definition, resolved = self._budget, self._definition, self._resolved
+        candidates = Instrument.objects.filter(laboratory=budget.laboratory).prefetch_related(
+            "certificates", "components"
+        )
+        chosen = candidates.in_bulk(budget.instruments.values())
+        for name, role in definition.roles.items():
+            with self._blaming(role_field(name)):
+                resolved.used[name] = self._use(role, chosen.get(budget.instruments.get(name)))
+        for name, link in definition.links.items():
+            if not link.required_with or budget.entries.get(link.required_with):
+                with self._blaming(link_field(name)):
+                    resolved.linked[name] = self._link(link)
+        for name, filled in self._inputs.items():
+            entry = definition.inputs[name]
+            with self._blaming(link_field(entry.link) if entry.link else role_field(entry.role)):
+                filled |= self._origin(entry)
+        if self._faults:
+            raise ValidationError(self._faults)
+        resolved.obstacles = list({obstacle.key: obstacle for obstacle in resolved.obstacles}.values())
+        return resolved
+
+    @contextmanager
+    def _blaming(self, form_field: str) -> Iterator[None]:
+        try:
+            yield
+        except ValidationError as error:
+            self._faults.setdefault(form_field, error.messages)
+
+    def _use(self, role: InstrumentRole, instrument: Instrument | None) -> Used:
+        if instrument is None or instrument.kind != role.kind:
+            raise ValidationError(_("Choose the %(kind)s that was used.") % {"kind": role.kind})
+        definition, day, found = self._definition, self._budget.tested_on, self._resolved.obstacles
+        if definition.certificate and definition.certificate.role == role.name:
+            return Used(instrument, None)
+        found += obstacles.of_instrument(instrument, role_field(role.name))
+        spoken_for = any(
+            link.same_instrument == role.name and not link.required_with for link in definition.links.values()
+        )
+        if spoken_for and not any(entry.role == role.name for entry in definition.inputs.values()):
+            return Used(instrument, None)
+        if instead := self._budget.recall_certificates.get(str(instrument.pk)):
+            replacement = instrument.certificates.filter(
+                pk=instead["certificate"], status=Certificate.Status.RELEASED
+            ).first()
+            if replacement:
+                return Used(instrument, replacement, instead["as_found"])
+        certificate = instrument.latest_certificate(day)
+        if certificate is None:
+            names = {"code": instrument.code, "day": date_format(day)}
+            raise ValidationError(_("%(code)s has no released certificate from %(day)s or before.") % names)
+        found += obstacles.of_certificate(certificate, day, role_field(role.name))
+        return Used(instrument, certificate)
+
+    def _link(self, link: Link) -> Evaluation:
+        budget, used = self._budget, self._resolved.used.get(link.same_instrument)
+        linkable = linkable_budgets(link, budget.laboratory)
+        source = linkable.filter(pk=budget.links.get(link.name)).first()
+        if link.name not in budget.links and used and (latest := used.instrument.latest_certificate(budget.tested_on)):
+            source = linkable.filter(evaluation__calibration__certificate=latest).first()
+        if source is None or source.evaluation is None:
+            raise ValidationError(_("Choose the approved budget that gives this."))
+        if source.tested_on > budget.tested_on:
+            names = {"number": source.number, "day": date_format(source.tested_on)}
+            raise ValidationError(_("%(number)s was measured on %(day)s, after this test.") % names)
+        if used and used.instrument.pk not in source.instruments.values():
+            raise ValidationError(
+                _("%(number)s was not measured with the instrument chosen here.") % {"number": source.number}
+            )
+        self._resolved.obstacles += obstacles.of_source(source.evaluation, link_field(link.name))
+        if certificate := Certificate.objects.filter(calibration__evaluation=source.evaluation).first():
+            self._resolved.obstacles += obstacles.of_certificate(certificate, budget.tested_on, link_field(link.name))
+            if used and used.certificate is None and used.instrument == certificate.instrument:
+                used.certificate = certificate
+        return source.evaluation
+
+    def _origin(self, entry: MethodInput) -> dict[str, Any]:
+        """The keys that say where an input's value or errors come from."""
+        if entry.link:
+            source = self._resolved.linked.get(entry.link)
+            return self._result(entry, source, entry.linked_output) if source else left_out(entry)
+        used = self._resolved.used.get(entry.role)
+        if used is None or (entry.enter and not self._budget.entries.get(entry.name)):
+            return {}
+        return self._certified(entry, used) if entry.certified else self._measured(entry, used)
+
+    def _result(self, entry: MethodInput, evaluation: Evaluation, output: str) -> dict[str, Any]:
+        stated = json.loads(evaluation.budget_file)["outputs"].get(output)
+        if stated is None or not parse_unit(stated.get("unit", "")).converts_to(parse_unit(entry.unit)):
+            names = {"number": evaluation.budget.number, "output": output, "unit": entry.unit or "1"}
+            raise ValidationError(_("%(number)s has no result %(output)s that converts to %(unit)s.") % names)
+        return {"from": f"{add_source(self._resolved.budget_file, evaluation)}.{output}"}
+
+    def _certified(self, entry: MethodInput, used: Used) -> dict[str, Any]:
+        if used.certificate is None:
+            raise ValidationError(_("The method takes a certified value from the instrument that it calibrates."))
+        stated, value = certified_value(used.certificate, entry.certified, entry.unit)
+        trend = (
+            drift.value_drift(used.instrument, entry.certified, self._budget.tested_on)
+            if used.instrument.counts_drift
+            else None
+        )
+        calibration = in_house_evaluation(used.certificate)
+        if calibration and not (trend or entry.stated.get("components")):
+            return self._result(entry, calibration, stated["output"])
+        if (
+            calibration
+            and sum(bool(other.certified) and other.role == entry.role for other in self._definition.inputs.values())
+            > 1
+        ):
+            raise ValidationError(
+                _(
+                    "The values of %(number)s are correlated, so no drift or component can be added to one. Put "
+                    "it in an input of its own."
+                )
+                % {"number": used.certificate.number}
+            )
+        key = certified_key(used.instrument, entry.certified)
+        self._instruments[key] = certified_instrument(used.certificate, stated)
+        self._instruments[key]["components"] += [trend.component()] if trend else []
+        return {"value": value, "instrument": key}
+
+    def _measured(self, entry: MethodInput, used: Used) -> dict[str, Any]:
+        """Named by its code, so that one instrument in two roles shares its errors between them."""
+        instrument, certificate = used.instrument, used.certificate
+        names = {
+            "code": instrument.code,
+            "unit": instrument.unit or "1",
+            "name": entry.label or entry.name,
+            "wanted": entry.unit or "1",
+        }
+        if parse_unit(instrument.unit).dimension != parse_unit(entry.unit).dimension:
+            raise ValidationError(_("%(code)s reads in %(unit)s, but “%(name)s” is in %(wanted)s.") % names)
+        if (
+            instrument.code
+            not in self._resolved.budget_file["instruments"].keys()
+            - self._definition.stated.get("instruments", {}).keys()
+        ):
+            if instrument.code in self._instruments:
+                raise ValidationError(
+                    _("The method has a set of shared errors named %(code)s too. Rename that one.") % names
+                )
+            self._instruments[instrument.code] = self._figures(used)
+        figures = self._instruments[instrument.code]
+        if not (
+            figures["components"] or "calibration" in figures or entry.stated.get("components") or certificate is None
+        ):
+            raise ValidationError(
+                _("Neither %(code)s nor its certificate gives any uncertainty for “%(name)s”.") % names
+            )
+        if certificate and entry.enter:
+            typed = self._budget.entries[entry.name]
+            self._resolved.obstacles += obstacles.of_readings(
+                certificate, entry, typed, input_field(entry.name), as_found=used.as_found
+            )
+        return {"instrument": instrument.code}
+
+    def _figures(self, used: Used) -> dict[str, Any]:
+        instrument = used.instrument
+        results = reading_results(used.certificate, as_found=used.as_found) if used.certificate else {"components": []}
+        results["components"] += [component.as_budget_component() for component in instrument.components.all()]
+        if (
+            used.certificate
+            and instrument.counts_drift
+            and (trend := drift.reading_drift(instrument, self._budget.tested_on))
+        ):
+            results["components"].append(trend.component())
+        return {"label": instrument.name, "unit": instrument.unit, **results}

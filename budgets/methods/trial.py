@@ -34,4 +34,8 @@ def try_method(definition: Definition) -> Result:
         if first is None or second is None or len(first.values) != len(second.values):
             with located(_("{y} against {x}", x=x, y=y), *keys):
                 raise BudgetError(_("both must be series of the same length."))
+    for name in definition.certificate.values.values() if definition.certificate else ():
+        if name not in result["outputs"]:
+            with located(_("The certificate"), "calibrates"):
+                raise BudgetError(_("{name} is a series, and a certified value is one number.", name=name))
     return result

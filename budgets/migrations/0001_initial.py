@@ -2,12 +2,15 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
+import labuncert.pages.forms
+
 
 class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
         ("accounts", "0001_initial"),
+        ("files", "0001_initial"),
         ("instruments", "0001_initial"),
         ("jobs", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
@@ -23,7 +26,48 @@ class Migration(migrations.Migration):
                 ("item_reference", models.CharField(blank=True, max_length=100, verbose_name="item's reference")),
                 ("customer", models.CharField(blank=True, max_length=300, verbose_name="customer")),
                 ("tested_on", models.DateField(verbose_name="tested on")),
-                ("remarks", models.TextField(blank=True, max_length=5000, verbose_name="remarks")),
+                ("customer_contact", models.TextField(blank=True, max_length=500, verbose_name="customer's address")),
+                ("item_condition", models.CharField(blank=True, max_length=500, verbose_name="condition of the item")),
+                ("received_on", models.DateField(blank=True, null=True, verbose_name="received on")),
+                ("sampled_on", models.DateField(blank=True, null=True, verbose_name="sampled on")),
+                ("sampling", models.CharField(blank=True, max_length=500, verbose_name="sampling plan and method")),
+                (
+                    "place",
+                    models.CharField(
+                        blank=True,
+                        help_text="If not at the laboratory.",
+                        max_length=300,
+                        verbose_name="place of the work",
+                    ),
+                ),
+                ("conditions", models.CharField(blank=True, max_length=500, verbose_name="ambient conditions")),
+                (
+                    "adjustment",
+                    models.CharField(
+                        blank=True,
+                        help_text="Say if these results are from before or after one.",
+                        max_length=500,
+                        verbose_name="adjustment",
+                    ),
+                ),
+                (
+                    "customer_data",
+                    models.CharField(blank=True, max_length=1000, verbose_name="data supplied by the customer"),
+                ),
+                (
+                    "external_results",
+                    models.CharField(blank=True, max_length=1000, verbose_name="results from external providers"),
+                ),
+                (
+                    "remarks",
+                    models.TextField(
+                        blank=True,
+                        help_text="Also additions to, deviations or exclusions from the method.",
+                        max_length=5000,
+                        verbose_name="remarks",
+                    ),
+                ),
+                ("specification", models.JSONField(blank=True, null=True)),
                 ("entries", models.JSONField(blank=True, default=dict, editable=False)),
                 ("instruments", models.JSONField(blank=True, default=dict, editable=False)),
                 ("links", models.JSONField(blank=True, default=dict, editable=False)),
@@ -44,6 +88,8 @@ class Migration(migrations.Migration):
                         max_length=20,
                     ),
                 ),
+                ("amendment_reason", models.TextField(blank=True)),
+                ("recall_certificates", models.JSONField(blank=True, default=dict, editable=False)),
                 ("revision", models.PositiveIntegerField(default=0, editable=False)),
                 (
                     "form_token",
@@ -52,6 +98,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("changed_at", models.DateTimeField(auto_now=True)),
+                (
+                    "amends",
+                    models.OneToOneField(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="amendment",
+                        to="budgets.budget",
+                    ),
+                ),
                 (
                     "author",
                     models.ForeignKey(
@@ -77,6 +133,38 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Concession",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("obstacle", models.TextField(help_text="The key of the circumstance that it covers.")),
+                ("reason", models.TextField()),
+                (
+                    "budget",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="concessions", to="budgets.budget"
+                    ),
+                ),
+                (
+                    "laboratory",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.laboratory",
+                    ),
+                ),
+                (
+                    "signature",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.signature"
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Evaluation",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -84,6 +172,7 @@ class Migration(migrations.Migration):
                 ("record_text", models.TextField(help_text="What a report says about the test beside the numbers.")),
                 ("result_text", models.TextField(blank=True)),
                 ("statement", models.TextField(blank=True, help_text="Of the first output, for lists.")),
+                ("needs_concession", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
                 (
                     "budget",
@@ -108,6 +197,38 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("sources", models.ManyToManyField(related_name="dependants", to="budgets.evaluation")),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Calibration",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "certificate",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="calibration",
+                        to="instruments.certificate",
+                    ),
+                ),
+                (
+                    "laboratory",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.laboratory",
+                    ),
+                ),
+                (
+                    "evaluation",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="calibration", to="budgets.evaluation"
+                    ),
+                ),
             ],
             options={
                 "abstract": False,
@@ -220,10 +341,181 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="PrecisionStudy",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.CharField(editable=False, max_length=20)),
+                (
+                    "title",
+                    models.CharField(help_text="The test and the material.", max_length=200, verbose_name="title"),
+                ),
+                (
+                    "factor",
+                    models.CharField(
+                        choices=[
+                            ("operator", "Operator"),
+                            ("day", "Day"),
+                            ("instrument", "Instrument"),
+                            ("laboratory", "Laboratory"),
+                            ("several", "Several conditions"),
+                        ],
+                        default="operator",
+                        max_length=20,
+                        verbose_name="the groups differ by",
+                    ),
+                ),
+                (
+                    "unit",
+                    models.CharField(
+                        blank=True,
+                        max_length=80,
+                        validators=[labuncert.pages.forms.validate_unit],
+                        verbose_name="unit of the results",
+                    ),
+                ),
+                ("remarks", models.TextField(blank=True, max_length=5000, verbose_name="remarks")),
+                ("groups", models.JSONField()),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "laboratory",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.laboratory",
+                    ),
+                ),
+                (
+                    "upload",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="files.upload",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "precision studies",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Recall",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "cause",
+                    models.CharField(
+                        choices=[
+                            ("withdrawn", "Certificate withdrawn"),
+                            ("out_of_tolerance", "Found out of tolerance"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("reason", models.TextField()),
+                ("opened_at", models.DateTimeField(auto_now_add=True)),
+                (
+                    "certificate",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="recalls",
+                        to="instruments.certificate",
+                    ),
+                ),
+                (
+                    "job",
+                    models.OneToOneField(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="recall", to="jobs.job"
+                    ),
+                ),
+                (
+                    "laboratory",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.laboratory",
+                    ),
+                ),
+                (
+                    "replacement",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="replacing_in",
+                        to="instruments.certificate",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="RecallItem",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("comparison", models.JSONField(null=True)),
+                ("error", models.TextField(blank=True)),
+                ("accepted_because", models.TextField(blank=True)),
+                (
+                    "evaluation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="recall_items",
+                        to="budgets.evaluation",
+                    ),
+                ),
+                (
+                    "laboratory",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.laboratory",
+                    ),
+                ),
+                (
+                    "recall",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="items", to="budgets.recall"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Review",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("comment", models.TextField(blank=True)),
+                (
+                    "states",
+                    models.CharField(
+                        choices=[
+                            ("wider", "The wider of the two"),
+                            ("gum", "The GUM interval"),
+                            ("monte_carlo", "The Monte Carlo interval"),
+                        ],
+                        default="wider",
+                        max_length=20,
+                    ),
+                ),
+                ("states_because", models.TextField(blank=True)),
                 ("at", models.DateTimeField(auto_now_add=True)),
                 (
                     "budget",
@@ -277,6 +569,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="budget",
             constraint=models.UniqueConstraint(fields=("laboratory", "number"), name="one_budget_per_number"),
+        ),
+        migrations.AddConstraint(
+            model_name="precisionstudy",
+            constraint=models.UniqueConstraint(fields=("laboratory", "number"), name="one_study_per_number"),
         ),
         migrations.AddConstraint(
             model_name="review",

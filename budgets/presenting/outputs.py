@@ -8,6 +8,8 @@ from typing import Any
 from django.utils.safestring import SafeString
 
 from budgets.charts import uncertainty as charts
+from budgets.charts.conformity import against_limits
+from budgets.presenting import claims
 from budgets.presenting.tables import BudgetTable, budget_table, minus
 from labuncert.engine import figures
 from labuncert.engine.result import BudgetRow, OutputResult, StageResult
@@ -20,6 +22,8 @@ class ShownOutput:
     output: OutputResult
     probability: float
     typed: Mapping[str, str]
+    states: str
+    round_up: bool
     heading: str = ""
     """For an element of a series: which one it is, such as "Aperture 4 mm"."""
 
@@ -28,9 +32,45 @@ class ShownOutput:
         return minus(self.output["statement"])
 
     @property
+    def is_contradicted(self) -> bool:
+        return claims.is_contradicted(self.output)
+
+    @property
+    def states_monte_carlo(self) -> bool:
+        return claims.states_monte_carlo(self.output, self.states)
+
+    @property
+    def claim(self) -> str:
+        return minus(claims.claim_in_words(self.output, self.states, outwards=self.round_up))
+
+    @property
+    def sampled(self) -> list[str]:
+        """The value and the interval that would be stated from Monte Carlo."""
+        stated = self.output["monte_carlo"]["stated"]
+        return [
+            minus(text)
+            for text in figures.interval_statement(stated["value"], stated["interval"], outwards=self.round_up)
+        ]
+
+    @property
+    def verdict(self) -> claims.Verdict | None:
+        if "conformity" not in self.output:
+            return None
+        return claims.Verdict(
+            claims.outcome_of(self.output, self.states), self.output["conformity"], self.output["unit"]
+        )
+
+    @property
+    def conformity_chart(self) -> SafeString:
+        value, interval = claims.claimed(self.output, self.states)
+        return against_limits(
+            self.output["label"] or self.name, self.output["unit"], value, interval, self.output["conformity"]
+        )
+
+    @property
     def relative(self) -> str:
         """U as a percentage of the value, where that means something."""
-        value, expanded = abs(self.output["value"]), self.output["U"]
+        value, expanded = abs(self.output["value"]), self.output.get("U_stated", self.output["U"])
         if not 0 < expanded < value or self.output["unit"] in ("%", "°C", "°F"):
             return ""
         return figures.written(round_significant(100 * expanded / value))

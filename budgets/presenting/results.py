@@ -1,21 +1,24 @@
 """A whole result."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
 
-from budgets.models import Evaluation
+from budgets.charts import traceability
+from budgets.models import Evaluation, Review
+from budgets.presenting.claims import Verdict
 from budgets.presenting.outputs import ShownOutput, ShownStage
 from budgets.presenting.readings import ReadingsGrid, readings_grids, typed_texts
 from budgets.presenting.tables import Cell, aligned, minus
 from budgets.series import series_in
 from labuncert.charts import curves
 from labuncert.engine import Result, figures
-from labuncert.engine.rounding import round_result
 
 
 @dataclass
@@ -33,8 +36,8 @@ class ShownSeries:
 
     @property
     def rows(self) -> Iterator[tuple[ShownOutput, Cell, Cell, Cell]]:
-        pairs = [round_result(each.output["value"], each.output["U"]) for each in self.elements]
-        values, expanded = (aligned([figures.written(pair[side]) for pair in pairs]) for side in (0, 1))
+        pairs = [re.findall(r"-?[0-9.]+", each.output["statement"].partition(")")[0]) for each in self.elements]
+        values, expanded = (aligned([pair[side] for pair in pairs]) for side in (0, 1))
         return zip(self.elements, aligned(self.headings), values, expanded, strict=True)
 
 
@@ -55,6 +58,8 @@ class ShownResult:
     record: dict[str, Any] = field(default_factory=dict)
     chosen: str = ""
     """The element of a series whose budget to show, in place of its least certain one."""
+    states: str = Review.States.WIDER
+    states_because: str = ""
 
     @cached_property
     def _typed(self) -> dict[str, str]:
@@ -64,7 +69,9 @@ class ShownResult:
     def _outputs(self) -> dict[str, list[ShownOutput]]:
         grouped: dict[str, list[ShownOutput]] = {}
         for name, output in self.result["outputs"].items():
-            shown = ShownOutput(name, output, self.result["coverage_probability"], self._typed)
+            shown = ShownOutput(
+                name, output, self.result["coverage_probability"], self._typed, self.states, self.result["round_up"]
+            )
             grouped.setdefault(name.partition("[")[0], []).append(shown)
         return grouped
 
@@ -92,6 +99,18 @@ class ShownResult:
         for element, heading in zip(elements, headings, strict=True):
             element.heading = f"{against.label or against.name} {minus(heading)} {against.unit}".strip()
         return ShownSeries(name, elements, against, headings)
+
+    @property
+    def headline(self) -> str:
+        return self.scalars[0].claim if self.scalars else _("%(count)d values") % {"count": len(self.result["outputs"])}
+
+    @property
+    def contradicted(self) -> list[ShownOutput]:
+        return [shown for outputs in self._outputs.values() for shown in outputs if shown.is_contradicted]
+
+    @property
+    def verdicts(self) -> list[Verdict]:
+        return [shown.verdict for outputs in self._outputs.values() for shown in outputs if shown.verdict]
 
     @property
     def details(self) -> list[ShownOutput]:
@@ -146,6 +165,10 @@ class ShownResult:
                 yield chart["title"], curves.plot(chart["title"], drawn, log_x=chart["log_x"])
 
     @property
+    def chain(self) -> list[SafeString]:
+        return traceability.chain(self.record["item"], self.record["chain"])
+
+    @property
     def single_readings(self) -> list[dict[str, Any]]:
         return [entry for entry in self.record["entries"] if not entry["table"]]
 
@@ -160,5 +183,13 @@ class ShownResult:
                 yield pair["between"][0], pair["between"][1], minus(f"{pair['r']:.3f}")
 
 
-def present_evaluation(evaluation: Evaluation, chosen: str = "") -> ShownResult:
-    return ShownResult(evaluation.result, json.loads(evaluation.budget_file), evaluation.record, chosen)
+def present_evaluation(evaluation: Evaluation, chosen: str = "", review: Review | None = None) -> ShownResult:
+    """Until it is approved, a result is shown as it would be stated by default."""
+    shown = ShownResult(evaluation.result, json.loads(evaluation.budget_file), evaluation.record, chosen)
+    if review and review.signature_id:
+        shown.states, shown.states_because = review.states, review.states_because
+    return shown
+
+
+def present_review(review: Review) -> ShownResult:
+    return present_evaluation(review.evaluation, review=review)

@@ -1,6 +1,8 @@
 """Entering a test, and freezing it for evaluation."""
 
+import json
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -14,7 +16,7 @@ from budgets.models import Budget, Evaluation
 from budgets.services.freezing import Frozen, freeze
 from instruments.models import Instrument
 from labuncert.accounts.access import locked, require_role
-from labuncert.accounts.models import Role, User
+from labuncert.accounts.models import Laboratory, Role, User
 from labuncert.accounts.services import next_number
 from labuncert.audit.services import Action, record, snapshot
 from labuncert.engine import BudgetError, Result, evaluate
@@ -28,6 +30,10 @@ def preview(budget: Budget) -> tuple[Resolved, Result]:
     """The GUM result of a budget that need not be saved, without the stages' tables."""
     if budget.tested_on > timezone.localdate():
         raise ValidationError({"tested_on": _("This date is in the future.")})
+    if late := [
+        name for name in ("received_on", "sampled_on") if (getattr(budget, name) or date.min) > budget.tested_on
+    ]:
+        raise ValidationError(dict.fromkeys(late, _("This is after the test.")))
     resolved = resolve(budget)
     try:
         return resolved, evaluate(resolved.budget_file | {"stages": None}, monte_carlo=False)
@@ -35,6 +41,10 @@ def preview(budget: Budget) -> tuple[Resolved, Result]:
         raise ValidationError(
             {input_field(str(error.keys[1]) if error.keys[:1] == ("inputs",) else ""): str(error)}
         ) from None
+
+
+def next_budget_number(laboratory: Laboratory) -> str:
+    return f"B-{next_number(laboratory, 'budget'):05}"
 
 
 def require_editable(budget: Budget) -> None:
@@ -54,7 +64,7 @@ def save_budget(
     if is_new:
         # The counter's lock also makes a form's second copy wait for its first.
         with transaction.atomic():
-            budget.number, budget.author = f"B-{next_number(budget.laboratory, 'budget'):05}", actor
+            budget.number, budget.author = next_budget_number(budget.laboratory), actor
             twins = Budget.objects.filter(
                 laboratory=budget.laboratory, form_token=budget.form_token, form_token__isnull=False
             )
@@ -100,7 +110,7 @@ def save_budget(
     budget.contributors.add(actor)
     if budget.method_version.method.is_one_off:
         budget.contributors.add(*budget.method_version.authors.all())
-    _queue_evaluation(budget, frozen)
+    queue_evaluation(budget, frozen)
     record(
         budget,
         Action.CREATED if is_new else Action.CHANGED,
@@ -132,16 +142,17 @@ def _described(budget: Budget) -> dict[str, str]:
     }
 
 
-def _queue_evaluation(budget: Budget, frozen: Frozen) -> None:
+def queue_evaluation(budget: Budget, frozen: Frozen) -> None:
     budget.evaluation = Evaluation.objects.create(
         laboratory=budget.laboratory,
         budget=budget,
         budget_file=frozen.budget_file,
         record_text=frozen.record_text,
+        needs_concession=any(not each["concession"] for each in json.loads(frozen.record_text)["obstacles"]),
         job=start_job(EVALUATE_TASK, budget.laboratory),
     )
-    budget.evaluation.certificates.set(frozen.resolved.certificates.values())
-    budget.evaluation.sources.set(source.evaluation for source in frozen.resolved.linked.values() if source.evaluation)
+    budget.evaluation.certificates.set(frozen.resolved.certificates)
+    budget.evaluation.sources.set(frozen.resolved.sources)
     budget.save()
 
 
@@ -155,7 +166,7 @@ def evaluate_again(budget: Budget, *, actor: User) -> None:
     if budget.evaluation and frozen.matches(budget.evaluation):
         run_again(budget.evaluation.job)
     else:
-        _queue_evaluation(budget, frozen)
+        queue_evaluation(budget, frozen)
     record(budget, Action.RUN_AGAIN, actor=actor)
 
 

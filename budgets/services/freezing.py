@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from budgets.methods.resolving import Resolved, resolve
-from budgets.models import Budget, Evaluation, MethodVersion
+from budgets.models import PARTICULARS, Budget, Evaluation, MethodVersion, in_house_evaluation
+from instruments.models import Certificate
 from labuncert.files.models import Upload
 
 
@@ -33,15 +35,18 @@ def freeze(budget: Budget) -> Frozen:
 def why_outdated(budget: Budget) -> str:
     """Why the evaluation no longer follows from the instruments and certificates as they are now, if so."""
     try:
-        if budget.evaluation and freeze(budget).matches(budget.evaluation):
-            return ""
+        frozen = freeze(budget)
     except ValidationError as refusal:
         return " ".join(refusal.messages)
-    return _("An instrument or certificate has changed since this evaluation.")
+    if budget.evaluation and frozen.matches(budget.evaluation):
+        return ""
+    known = [obstacle["key"] for obstacle in budget.evaluation.record["obstacles"]] if budget.evaluation else []
+    news = [obstacle.text for obstacle in frozen.resolved.obstacles if obstacle.key not in known]
+    return " ".join([_("An instrument or certificate has changed since this evaluation."), *news])
 
 
 def _fields(record: object, *names: str) -> dict[str, str]:
-    return {name: str(getattr(record, name)) for name in names}
+    return {name: str(getattr(record, name) or "") for name in names}
 
 
 def record_of(budget: Budget, resolved: Resolved) -> dict[str, Any]:
@@ -54,7 +59,7 @@ def record_of(budget: Budget, resolved: Resolved) -> dict[str, Any]:
             "digest": version.digest,
             "one_off": version.status == MethodVersion.Status.ONE_OFF,
         },
-        **_fields(budget, "item", "item_reference", "customer", "tested_on", "remarks"),
+        **_fields(budget, *PARTICULARS),
         "entries": [
             _fields(entry, "name", "label", "unit", "table") | {"value": budget.entries.get(entry.name, "")}
             for entry in definition.entered_inputs
@@ -65,20 +70,24 @@ def record_of(budget: Budget, resolved: Resolved) -> dict[str, Any]:
         "instruments": [
             {
                 "role": definition.roles[role].label,
-                "certificate_id": certificate.pk,
-                **_fields(certificate.instrument, "code", "name", "maker", "model", "serial_number"),
-                **_fields(certificate, "number", "issuer", "calibrated_on", "valid_until"),
+                **_fields(used.instrument, "code", "name", "maker", "model", "serial_number"),
+                **(_certificate_fields(used.certificate) if used.certificate else {}),
+                "as_found": used.as_found,
             }
-            for role, certificate in resolved.certificates.items()
+            for role, used in resolved.used.items()
         ],
         "links": [
             {
                 "label": definition.links[name].label,
-                "budget_id": source.pk,
-                **_fields(source, "number", "item", "tested_on"),
+                "budget_id": source.budget_id,
+                **_fields(source.budget, "number", "item", "tested_on"),
             }
             for name, source in resolved.linked.items()
         ],
+        "chain": _chain(resolved),
+        "obstacles": _obstacles(budget, resolved),
+        "calibrates": bool(definition.certificate),
+        "amends": {"number": budget.amends.number, "reason": budget.amendment_reason} if budget.amends else None,
         "uploads": [
             {"id": upload.pk, **_fields(upload, "name", "digest")}
             for upload in Upload.objects.filter(laboratory=budget.laboratory, pk__in=budget.uploads)
@@ -86,6 +95,62 @@ def record_of(budget: Budget, resolved: Resolved) -> dict[str, Any]:
         "checks": _own_checks(budget, resolved),
         "deviations": dict(sorted(budget.deviations.items())),
     }
+
+
+def _certificate_fields(certificate: Certificate) -> dict[str, Any]:
+    return {
+        "certificate_id": certificate.pk,
+        **_fields(certificate, "number", "issuer", "accreditation", "calibrated_on", "valid_until"),
+    }
+
+
+def _chain(resolved: Resolved) -> list[dict[str, Any]]:
+    """Each certificate and earlier result, with the chain that was frozen into it in its turn."""
+    links: list[dict[str, Any]] = []
+    for certificate in dict.fromkeys(resolved.certificates):
+        calibration = in_house_evaluation(certificate)
+        issuer = (
+            f"{certificate.issuer} ({certificate.accreditation})" if certificate.accreditation else certificate.issuer
+        )
+        links.append(
+            {
+                "kind": "in_house" if calibration else "external",
+                "title": str(certificate.instrument),
+                "number": certificate.number,
+                "day": str(certificate.calibrated_on),
+                "issuer": issuer,
+                "rests_on": calibration.record["chain"] if calibration else [],
+            }
+        )
+    calibrations = [in_house_evaluation(certificate) for certificate in resolved.certificates]
+    for source in resolved.linked.values():
+        if source not in calibrations:
+            title = f"{source.record['method']['title']}: {source.budget.item}"
+            links.append(
+                {
+                    "kind": "budget",
+                    "title": title,
+                    "number": source.budget.number,
+                    "day": source.record["tested_on"],
+                    "rests_on": source.record["chain"],
+                }
+            )
+    return links
+
+
+def _obstacles(budget: Budget, resolved: Resolved) -> list[dict[str, Any]]:
+    granted = budget.concessions.select_related("signature") if budget.pk and resolved.obstacles else ()
+    concessions = {
+        each.obstacle: {
+            "by": each.signature.signer_name,
+            "on": str(timezone.localdate(each.signature.signed_at)),
+            "reason": each.reason,
+        }
+        for each in granted
+    }
+    return [
+        {"key": each.key, "text": each.text, "concession": concessions.get(each.key)} for each in resolved.obstacles
+    ]
 
 
 def _own_checks(budget: Budget, resolved: Resolved) -> list[dict[str, Any]]:
@@ -97,7 +162,7 @@ def _own_checks(budget: Budget, resolved: Resolved) -> list[dict[str, Any]]:
     for name, source in resolved.linked.items():
         link = definition.links[name]
         if link.valid_days is not None:
-            age = (budget.tested_on - source.tested_on).days
+            age = (budget.tested_on - source.budget.tested_on).days
             name = _("%(link)s is recent enough") % {"link": link.label}
             checks.append(
                 {

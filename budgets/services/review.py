@@ -1,12 +1,15 @@
 """Draft → submitted → approved, or back with a comment."""
 
+import json
+
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from budgets.models import Budget, Evaluation, Review
-from budgets.services.entry import require_editable
-from budgets.services.freezing import why_outdated
+from budgets.models import Budget, Concession, Evaluation, Review
+from budgets.services.calibrations import issue_certificate
+from budgets.services.entry import queue_evaluation, require_editable
+from budgets.services.freezing import freeze, why_outdated
 from budgets.signals import budget_approved
 from labuncert.accounts.access import locked, require_role
 from labuncert.accounts.models import Role, User
@@ -47,12 +50,41 @@ def submit_budget(budget: Budget, *, actor: User, digest: str) -> None:
     require_role(actor, budget.laboratory, Role.TECHNICIAN)
     budget = locked(budget)
     require_editable(budget)
-    if failures := _current_evaluation(budget, digest).unexplained_failures:
+    evaluation = _current_evaluation(budget, digest)
+    if stops := [obstacle["text"] for obstacle in evaluation.open_obstacles]:
+        raise ValidationError([*stops, _("Only a quality manager's concession lets this budget through.")])
+    if failures := evaluation.unexplained_failures:
         raise ValidationError(
             _("A check failed: %(names)s. Repeat the test, or record a deviation.") % {"names": "; ".join(failures)}
         )
     budget.contributors.add(actor)
     _move(budget, Budget.Status.SUBMITTED, Action.SUBMITTED, actor)
+
+
+@transaction.atomic
+def grant_concession(budget: Budget, *, actor: User, password: str, digest: str, reason: str) -> None:
+    """Covers every obstacle of the evaluation that the manager saw. The report prints it."""
+    require_role(actor, budget.laboratory, Role.QUALITY_MANAGER)
+    budget = locked(budget)
+    if budget.contributors.contains(actor):
+        raise PermissionDenied(_("You worked on this budget, so another quality manager must decide."))
+    require_editable(budget)
+    obstacles = _current_evaluation(budget, digest).open_obstacles
+    if not obstacles:
+        raise ValidationError(_("This budget needs no concession."))
+    signature = sign(actor=actor, password=password, meaning="concession", digest=digest)
+    for obstacle in obstacles:
+        Concession.objects.create(
+            laboratory=budget.laboratory, budget=budget, obstacle=obstacle["key"], reason=reason, signature=signature
+        )
+    queue_evaluation(budget, freeze(budget))
+    record(
+        budget,
+        Action.CONCEDED,
+        actor=actor,
+        after={"despite": " ".join(obstacle["text"] for obstacle in obstacles)},
+        reason=reason,
+    )
 
 
 @transaction.atomic
@@ -68,16 +100,36 @@ def return_budget(budget: Budget, *, actor: User, comment: str) -> None:
 
 
 @transaction.atomic
-def approve_budget(budget: Budget, *, actor: User, password: str, digest: str) -> Review:
-    """`digest` is that of the evaluation which the approver saw."""
+def approve_budget(
+    budget: Budget,
+    *,
+    actor: User,
+    password: str,
+    digest: str,
+    states: str = "",
+    states_because: str = "",
+    hold: bool = False,
+    site: str = "",
+) -> Review:
+    """`digest` is that of the evaluation which the approver saw. `hold` keeps the report back, to join others."""
+    states = states or Review.States.WIDER
+    if states != Review.States.WIDER and not states_because.strip():
+        raise ValidationError({"states_because": _("The report must say why it states that interval.")})
     budget = _in_review(budget, actor)
     if budget.contributors.contains(actor):
         raise PermissionDenied(_("You worked on this budget, so another quality manager must approve it."))
     evaluation = _current_evaluation(budget, digest)
     signature = sign(actor=actor, password=password, meaning="approved budget", digest=digest)
     review = Review.objects.create(
-        laboratory=budget.laboratory, budget=budget, evaluation=evaluation, reviewer=actor, signature=signature
+        laboratory=budget.laboratory,
+        budget=budget,
+        evaluation=evaluation,
+        reviewer=actor,
+        signature=signature,
+        states=states,
+        states_because=states_because,
     )
-    _move(budget, Budget.Status.APPROVED, Action.APPROVED, actor, digest=digest)
-    budget_approved.send(Budget, review=review)
+    _move(budget, Budget.Status.APPROVED, Action.APPROVED, actor, states_because, digest=digest, states=states)
+    issue_certificate(evaluation, json.loads(evaluation.budget_file), actor=actor)
+    budget_approved.send(Budget, review=review, hold=hold, site=site)
     return review

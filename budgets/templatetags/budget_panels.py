@@ -4,7 +4,7 @@ from typing import Any
 
 from django import template
 
-from budgets.models import Budget, Method, MethodVersion
+from budgets.models import Budget, Method, MethodVersion, Recall, RecallItem
 from budgets.views.results import listed_budgets
 from instruments.models import Certificate
 from labuncert.accounts.access import MemberRequest
@@ -25,7 +25,20 @@ def technician_panel(request: MemberRequest) -> dict[str, Any]:
 def manager_panel(laboratory: Laboratory) -> dict[str, Any]:
     waiting = listed_budgets(laboratory).filter(status=Budget.Status.SUBMITTED).order_by("changed_at")
     drafts = MethodVersion.objects.filter(laboratory=laboratory, status=MethodVersion.Status.DRAFT)
-    return {"waiting": waiting[:_PANEL_LENGTH], "drafts": drafts}
+    stopped = listed_budgets(laboratory).filter(
+        status__in=(Budget.Status.DRAFT, Budget.Status.RETURNED), evaluation__needs_concession=True
+    )
+    undecided = RecallItem.objects.filter(
+        laboratory=laboratory, accepted_because="", evaluation__budget__status=Budget.Status.APPROVED
+    )
+    undecided = undecided.exclude(evaluation__budget__amendment__status=Budget.Status.APPROVED)
+    recalls = Recall.objects.filter(pk__in=undecided.values("recall")).select_related("certificate__instrument")
+    return {
+        "waiting": waiting[:_PANEL_LENGTH],
+        "drafts": drafts,
+        "stopped": stopped[:_PANEL_LENGTH],
+        "recalls": recalls,
+    }
 
 
 @register.inclusion_tag("budgets/first_steps.html")

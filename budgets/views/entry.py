@@ -1,5 +1,7 @@
 """The technician's pages."""
 
+import copy
+
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
@@ -82,18 +84,22 @@ def _try(form: BudgetForm) -> dict[str, object]:
     """Evaluate what has been typed so far, adding its faults to the form."""
     if "tested_on" in form.errors:
         return {}
-    trial = Budget(laboratory=form.budget.laboratory, method_version=form.budget.method_version, **form.changes())
+    trial = copy.copy(form.budget)
+    for name, value in form.changes().items():
+        setattr(trial, name, value)
     with errors_on(form):
         resolved, result = entry.preview(trial)
+        for obstacle in resolved.obstacles:
+            form.fields[obstacle.form_field].caution = obstacle.text  # type: ignore[attr-defined]
         # An optional reading that cannot be read must not pass for an empty one.
-        if not any(bound.errors for bound in (*form.input_fields, *form.role_fields)):
+        if not any(bound.errors for bound in (*form.input_fields, *form.role_fields, *form.conformity_fields)):
             return {"shown": ShownResult(result, resolved.budget_file, record_of(trial, resolved))}
     return {}
 
 
 def _preview(request: MemberRequest, form: BudgetForm) -> HttpResponse:
     context = _try(form)
-    watched = [form["tested_on"], *form.role_fields, *form.input_fields]
+    watched = [form["tested_on"], *form.role_fields, *form.input_fields, *form.conformity_fields]
     return render(
         request,
         "budgets/preview.html",

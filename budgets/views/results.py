@@ -9,16 +9,17 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from budgets.forms import DeviationsForm, ReturnForm
+from budgets.forms import ApprovalForm, ConcessionForm, DeviationsForm, ReturnForm
 from budgets.models import Budget, Evaluation
 from budgets.presenting import present_evaluation
 from budgets.services import entry, review
+from budgets.services.amendments import start_amendment
 from budgets.services.freezing import why_outdated
 from labuncert.accounts.access import MemberRequest, get_visible, require_role
-from labuncert.accounts.forms import SignatureForm
 from labuncert.accounts.models import Laboratory, Role
+from labuncert.pages.addresses import site_address
 from labuncert.pages.downloads import download
-from labuncert.pages.forms import errors_as_messages, errors_on
+from labuncert.pages.forms import ReasonForm, errors_as_messages, errors_on, form_page, posted
 from labuncert.pages.lists import page_of, searched
 
 
@@ -62,15 +63,19 @@ def _result_page(request: MemberRequest, budget: Budget, **forms: Any) -> HttpRe
     )
     evaluation = budget.evaluation
     assert evaluation
+    last_review = budget.reviews.select_related("reviewer", "signature").first()
     context = {
         "budget": budget,
         "evaluation": evaluation,
-        "shown": present_evaluation(evaluation, request.GET.get("element", "")) if evaluation.result_text else None,
+        "shown": present_evaluation(evaluation, request.GET.get("element", ""), last_review)
+        if evaluation.result_text
+        else None,
         "outdated": "" if budget.status == Budget.Status.APPROVED else why_outdated(budget),
-        "last_review": budget.reviews.select_related("reviewer", "signature").first(),
+        "last_review": last_review,
         "is_own_work": budget.contributors.contains(request.user),
-        "approve_form": SignatureForm(),
+        "approve_form": ApprovalForm(),
         "return_form": ReturnForm(),
+        "concession_form": ConcessionForm(),
         "deviations_form": DeviationsForm(None, budget),
     }
     return render(request, "budgets/detail.html", context | forms)
@@ -92,6 +97,38 @@ def record_deviations(request: MemberRequest, pk: int) -> HttpResponse:
 
 
 @require_POST
+def grant_concession(request: MemberRequest, pk: int) -> HttpResponse:
+    budget = get_visible(request, Budget.objects.all(), pk)
+    require_role(request.user, request.laboratory, Role.QUALITY_MANAGER)
+    form = ConcessionForm(request.POST)
+    if form.is_valid():
+        with errors_on(form):
+            review.grant_concession(budget, actor=request.user, **form.cleaned_data)
+            return redirect(budget)
+    return _result_page(request, budget, concession_form=form)
+
+
+def amend(request: MemberRequest, pk: int) -> HttpResponse:
+    budget = get_visible(request, Budget.objects.all(), pk)
+    require_role(request.user, request.laboratory, Role.TECHNICIAN, Role.QUALITY_MANAGER)
+    form = ReasonForm(posted(request))
+    if form.is_valid():
+        with errors_on(form):
+            return redirect(start_amendment(budget, actor=request.user, **form.cleaned_data))
+    lead = _(
+        "This makes a draft copy to correct. Once that is approved, its report replaces this one and prints the reason."
+    )
+    return form_page(
+        request,
+        form,
+        _("Amend %(budget)s") % {"budget": budget},
+        back=budget,
+        lead=lead,
+        action=_("Start the amendment"),
+    )
+
+
+@require_POST
 def submit(request: MemberRequest, pk: int) -> HttpResponse:
     budget = get_visible(request, Budget.objects.all(), pk)
     with errors_as_messages(request):
@@ -104,10 +141,10 @@ def submit(request: MemberRequest, pk: int) -> HttpResponse:
 def approve(request: MemberRequest, pk: int) -> HttpResponse:
     budget = get_visible(request, Budget.objects.all(), pk)
     require_role(request.user, request.laboratory, Role.QUALITY_MANAGER)
-    form = SignatureForm(request.POST)
+    form = ApprovalForm(request.POST)
     if form.is_valid():
         with errors_on(form):
-            review.approve_budget(budget, actor=request.user, **form.cleaned_data)
+            review.approve_budget(budget, actor=request.user, site=site_address(request), **form.cleaned_data)
             messages.success(request, _("Approved."))
             return redirect(budget)
     return _result_page(request, budget, approve_form=form)

@@ -84,6 +84,7 @@ def release_certificate(certificate: Certificate, *, actor: User) -> None:
         outside = points_out_of_tolerance(certificate)
     except BudgetError as error:
         raise ValidationError(_("Budgets could not use it: %(reason)s") % {"reason": sentence(error)}) from None
+    certificate.unit = certificate.instrument.unit
     released = certificate.instrument.certificates.filter(status=Certificate.Status.RELEASED)
     previous = released.filter(calibrated_on__lt=certificate.calibrated_on).first()
     certificate.status, certificate.released_by = Certificate.Status.RELEASED, actor

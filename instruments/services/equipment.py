@@ -25,7 +25,9 @@ def save_instrument(instrument: Instrument, *, actor: User, reason: str = "", **
     namesakes = Instrument.objects.filter(laboratory=instrument.laboratory, code__iexact=fields.get("code"))
     if namesakes.exclude(pk=instrument.pk).exists():
         raise ValidationError({"code": _("Another instrument has this code.")})
-    has_figures = instrument.pk and (instrument.components.exists() or instrument.certificates.exists())
+    has_figures = instrument.pk and (
+        instrument.components.exists() or any(each.has_reading_results for each in instrument.certificates.all())
+    )
     if has_figures and not parse_unit(fields.get("unit", instrument.unit)).same_as(parse_unit(instrument.unit)):
         raise ValidationError(
             {

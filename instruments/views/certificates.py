@@ -1,22 +1,30 @@
+import contextlib
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from instruments.calibration import points_out_of_tolerance
+from instruments.charts import certificate_plot
 from instruments.forms import CertificateForm, CertifiedValueFormSet
 from instruments.models import Certificate, Instrument
 from instruments.services import KEEPERS
 from instruments.services import certificates as services
 from labuncert.accounts.access import MemberRequest, get_visible, require_role
 from labuncert.accounts.models import Role
+from labuncert.engine import BudgetError
+from labuncert.files.services import content_of, store_upload
 from labuncert.pages.forms import ReasonForm, errors_as_messages, errors_on, form_page, posted
 
 
 def certificate_detail(request: MemberRequest, pk: int) -> HttpResponse:
-    return render(
-        request, "instruments/certificate.html", {"certificate": get_visible(request, Certificate.objects.all(), pk)}
-    )
+    certificate = get_visible(request, Certificate.objects.all(), pk)
+    context = {"certificate": certificate, "plot": certificate_plot(certificate), "outside": []}
+    with contextlib.suppress(BudgetError):
+        context["outside"] = points_out_of_tolerance(certificate)
+    return render(request, "instruments/certificate.html", context)
 
 
 def add_certificate(request: MemberRequest, pk: int) -> HttpResponse:
@@ -34,7 +42,7 @@ def edit_certificate(request: MemberRequest, pk: int) -> HttpResponse:
 
 def _certificate_page(request: MemberRequest, certificate: Certificate) -> HttpResponse:
     require_role(request.user, request.laboratory, *KEEPERS)
-    form = CertificateForm(posted(request), instance=certificate)
+    form = CertificateForm(posted(request), request.FILES or None, instance=certificate)
     values = CertifiedValueFormSet(
         posted(request),
         initial=None if request.POST else certificate.certified_values,
@@ -43,6 +51,10 @@ def _certificate_page(request: MemberRequest, certificate: Certificate) -> HttpR
     )
     if all([form.is_valid(), values.is_valid()]):
         with errors_on(form):
+            if file := form.cleaned_data.pop("file"):
+                form.cleaned_data["document"] = store_upload(
+                    file.name, content_of(file), actor=request.user, laboratory=request.laboratory
+                )
             certified = [entry for entry in values.cleaned_data if entry]
             return redirect(
                 services.save_certificate(
@@ -73,5 +85,5 @@ def withdraw_certificate(request: MemberRequest, pk: int) -> HttpResponse:
             services.withdraw_certificate(certificate, actor=request.user, **form.cleaned_data)
             return redirect(certificate)
     title = _("Withdraw certificate %(number)s") % {"number": certificate}
-    lead = _("No budget can then be approved with it. This cannot be undone.")
+    lead = _("This cannot be undone, and starts a recall of every result that rests on it.")
     return form_page(request, form, title, back=certificate, lead=lead, action=_("Withdraw"))

@@ -1,13 +1,17 @@
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from instruments.forms import ComponentForm, InstrumentForm
+from instruments.charts import drift_plot
+from instruments.drift import all_drifts
+from instruments.forms import ComponentForm, InstrumentForm, LogEntryForm
 from instruments.models import Instrument, UncertaintyComponent
 from instruments.services import KEEPERS
 from instruments.services import equipment as services
 from labuncert.accounts.access import MemberRequest, get_visible, require_role
 from labuncert.accounts.models import Role
+from labuncert.pages.addresses import site_address
 from labuncert.pages.forms import ReasonForm, errors_on, form_page, posted
 from labuncert.pages.lists import page_of, searched
 
@@ -19,8 +23,28 @@ def instrument_list(request: MemberRequest) -> HttpResponse:
 
 
 def instrument_detail(request: MemberRequest, pk: int) -> HttpResponse:
-    instrument = get_visible(request, Instrument.objects.prefetch_related("certificates", "components"), pk)
-    return render(request, "instruments/detail.html", {"instrument": instrument})
+    instrument = get_visible(
+        request, Instrument.objects.prefetch_related("certificates", "components", "log__author"), pk
+    )
+    drifts = [(drift, drift_plot(drift)) for drift in all_drifts(instrument, timezone.localdate())]
+    return render(request, "instruments/detail.html", {"instrument": instrument, "drifts": drifts})
+
+
+def label(request: MemberRequest, pk: int) -> HttpResponse:
+    instrument = get_visible(request, Instrument.objects.all(), pk)
+    address = site_address(request) + instrument.get_absolute_url()
+    return render(request, "instruments/label.html", {"instrument": instrument, "address": address})
+
+
+def add_log_entry(request: MemberRequest, pk: int) -> HttpResponse:
+    instrument = get_visible(request, Instrument.objects.all(), pk)
+    require_role(request.user, request.laboratory, *KEEPERS)
+    form = LogEntryForm(posted(request), initial={"day": timezone.localdate()})
+    if form.is_valid():
+        services.add_log_entry(instrument, actor=request.user, **form.cleaned_data)
+        return redirect(instrument)
+    lead = _("An entry cannot be changed later. Damage or a failed check takes the instrument out of service.")
+    return form_page(request, form, _("Log of %(name)s") % {"name": instrument}, back=instrument, lead=lead)
 
 
 def edit_instrument(request: MemberRequest, pk: int | None = None) -> HttpResponse:

@@ -44,6 +44,11 @@ class SetUpForm(_AccountFields, NewLaboratoryForm):
 
 
 class LaboratoryForm(forms.ModelForm[Laboratory]):
+    logo = forms.FileField(
+        label=_("Logo for reports"), required=False, help_text=_("PNG or JPEG. Empty keeps the present one.")
+    )
+    remove_logo = forms.BooleanField(label=_("Use no logo"), required=False)
+
     class Meta:
         model = Laboratory
         fields = ["name", "address", "accreditation"]
@@ -51,6 +56,9 @@ class LaboratoryForm(forms.ModelForm[Laboratory]):
 
 
 class RolesForm(forms.Form):
+    email = forms.EmailField(
+        label=_("E-mail address"), required=False, help_text=_("Quality managers get the list of what is due.")
+    )
     roles = forms.MultipleChoiceField(
         label=_("Roles"),
         choices=Role.choices,
@@ -63,7 +71,7 @@ class RolesForm(forms.Form):
 class PersonForm(RolesForm, _AccountFields):
     password = _new_password(_("First password"), required=False)
 
-    field_order = ["username", "name", "password", "roles"]
+    field_order = ["username", "name", "email", "password", "roles"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

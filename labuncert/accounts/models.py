@@ -35,6 +35,7 @@ class Laboratory(models.Model):
     accreditation = models.CharField(
         _("accreditation"), max_length=200, blank=True, help_text=_("The accrediting body and the number.")
     )
+    logo_digest = models.CharField(max_length=64, blank=True)
     is_demonstration = models.BooleanField(default=False, editable=False)
 
     class Meta:

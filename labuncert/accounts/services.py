@@ -2,11 +2,14 @@ from collections.abc import Collection
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.files.uploadedfile import UploadedFile
 from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
 from labuncert.accounts.access import require_role
+from labuncert.accounts.logos import store_logo
 from labuncert.accounts.models import Counter, Laboratory, Membership, Role, Signature, User
+from labuncert.accounts.signals import laboratory_created
 from labuncert.audit.services import Action, record, save_recorded
 
 
@@ -31,18 +34,30 @@ def create_laboratory(*, actor: User, **details: Any) -> Laboratory:
     laboratory = Laboratory(name=details.pop("laboratory_name"))
     save_recorded(laboratory, details, actor=actor)
     _grant(actor, laboratory, actor, {Role.ADMINISTRATOR})
+    laboratory_created.send(Laboratory, laboratory=laboratory, actor=actor)
     return laboratory
 
 
 @transaction.atomic
-def update_laboratory(*, actor: User, laboratory: Laboratory, **details: Any) -> None:
+def update_laboratory(
+    *, actor: User, laboratory: Laboratory, logo: UploadedFile | None = None, remove_logo: bool = False, **details: Any
+) -> None:
     require_role(actor, laboratory, Role.ADMINISTRATOR)
+    if logo or remove_logo:
+        details["logo_digest"] = store_logo(logo.read()) if logo else ""
     save_recorded(Laboratory.objects.select_for_update().get(pk=laboratory.pk), details, actor=actor)
 
 
 @transaction.atomic
 def add_person(
-    *, actor: User, laboratory: Laboratory, username: str, name: str, password: str, roles: Collection[str]
+    *,
+    actor: User,
+    laboratory: Laboratory,
+    username: str,
+    name: str,
+    password: str,
+    roles: Collection[str],
+    email: str = "",
 ) -> User:
     """Make an account, or give an existing one roles here too; its name and password then stay."""
     require_role(actor, laboratory, Role.ADMINISTRATOR)
@@ -54,7 +69,7 @@ def add_person(
     if user is None:
         if missing := [field for field, value in (("name", name), ("password", password)) if not value]:
             raise ValidationError(dict.fromkeys(missing, _("A new account needs this.")))
-        user = User.objects.create_user(username, password=password, name=name)
+        user = User.objects.create_user(username, password=password, name=name, email=email)
     set_roles(actor=actor, laboratory=laboratory, user=user, roles={*roles, *user.roles_in(laboratory)})
     return user
 
@@ -69,6 +84,15 @@ def set_roles(*, actor: User, laboratory: Laboratory, user: User, roles: Collect
     if Role.ADMINISTRATOR not in roles and not others.exists():
         raise ValidationError({"roles": _("The laboratory needs an administrator. Give someone else that role first.")})
     _grant(actor, laboratory, user, set(roles))
+
+
+@transaction.atomic
+def set_email(*, actor: User, laboratory: Laboratory, user: User, email: str) -> None:
+    require_role(actor, laboratory, Role.ADMINISTRATOR)
+    if email != user.email:
+        key = f"{user.username}: e-mail"
+        record(laboratory, Action.CHANGED, actor=actor, before={key: user.email}, after={key: email})
+        User.objects.filter(pk=user.pk).update(email=email)
 
 
 def _grant(actor: User, laboratory: Laboratory, user: User, roles: set[str]) -> None:

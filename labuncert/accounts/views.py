@@ -65,10 +65,13 @@ def laboratory_detail(request: MemberRequest) -> HttpResponse:
 
 def edit_laboratory(request: MemberRequest) -> HttpResponse:
     require_role(request.user, request.laboratory, Role.ADMINISTRATOR)
-    form = LaboratoryForm(posted(request), instance=Laboratory.objects.get(pk=request.laboratory.pk))
+    form = LaboratoryForm(
+        posted(request), request.FILES or None, instance=Laboratory.objects.get(pk=request.laboratory.pk)
+    )
     if form.is_valid():
-        services.update_laboratory(actor=request.user, laboratory=request.laboratory, **form.cleaned_data)
-        return redirect("accounts:laboratory")
+        with errors_on(form):
+            services.update_laboratory(actor=request.user, laboratory=request.laboratory, **form.cleaned_data)
+            return redirect("accounts:laboratory")
     return form_page(request, form, _("Edit the laboratory"), back="accounts:laboratory")
 
 
@@ -97,10 +100,17 @@ def add_person(request: MemberRequest) -> HttpResponse:
 def edit_roles(request: MemberRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(User.objects.filter(memberships__laboratory=request.laboratory).distinct(), pk=pk)
     require_role(request.user, request.laboratory, Role.ADMINISTRATOR)
-    form = RolesForm(posted(request), initial={"roles": sorted(person.roles_in(request.laboratory))})
+    form = RolesForm(
+        posted(request), initial={"email": person.email, "roles": sorted(person.roles_in(request.laboratory))}
+    )
     if form.is_valid():
         with errors_on(form):
-            services.set_roles(actor=request.user, laboratory=request.laboratory, user=person, **form.cleaned_data)
+            services.set_roles(
+                actor=request.user, laboratory=request.laboratory, user=person, roles=form.cleaned_data["roles"]
+            )
+            services.set_email(
+                actor=request.user, laboratory=request.laboratory, user=person, email=form.cleaned_data["email"]
+            )
             return redirect("accounts:laboratory")
     lead = _("With no role, a person can no longer open this laboratory. Their records stay.")
     return form_page(request, form, _("Roles of %(name)s") % {"name": person}, back="accounts:laboratory", lead=lead)

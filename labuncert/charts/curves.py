@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext as _
 
 from labuncert.charts.axes import Scale, axis_title, horizontal_axis, vertical_axis
 from labuncert.charts.svg import BLUE, GREEN, MUTED, ORANGE, Drawing, shortened, text_width
@@ -45,7 +44,12 @@ def _padded(values: Sequence[float], start: float, stop: float) -> Scale:
 
 
 def plot(
-    title: str, curves: Sequence[Curve], *, log_x: bool = False, x_ticks: Sequence[tuple[float, str]] = ()
+    title: str,
+    curves: Sequence[Curve],
+    *,
+    log_x: bool = False,
+    x_ticks: Sequence[tuple[float, str]] = (),
+    y_label: str = "",
 ) -> SafeString:
     """The first curve's units label the axes."""
     every = [point for curve in curves for point in curve.points]
@@ -55,10 +59,8 @@ def plot(
     top = 12 + 16 * _legend(drawing, curves)
     y = _padded([at + side * spread for _x, at, spread in every for side in (-1, 1)], _HEIGHT - 42, top)
     first = curves[0]
-    same_label = len({curve.y.label for curve in curves}) == 1 or len(curves) == 1
-    left = vertical_axis(
-        drawing, y, _WIDTH - 12, axis_title(first.y.label or first.y.name if same_label else _("Value"), first.y.unit)
-    )
+    y_label = y_label or (first.y.label or first.y.name if len(curves) == 1 else title)
+    left = vertical_axis(drawing, y, _WIDTH - 12, axis_title(y_label, first.y.unit))
     x = _padded([place(at) for at, _y, _spread in every], left, _WIDTH - 12)
     ticks = x_ticks or (x.decade_ticks() if log_x else ())
     horizontal_axis(

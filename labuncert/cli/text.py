@@ -28,6 +28,11 @@ def result_lines(file: str, result: Result) -> Iterator[str]:
             f"effective degrees of freedom {figures.degrees_of_freedom(output['dof'])}, "
             f"k = {figures.coverage_factor(output['k'])} ({coverage})"
         )
+        if "U_stated" in output:
+            yield f"  U is raised from {_with_unit(figures.figure(output['U']), output)} to the smallest claimable one"
+        if judged := output.get("conformity"):
+            outcome, rule = (text.replace("_", " ") for text in (judged["outcome"], judged["rule"]))
+            yield f"  Conformity: {outcome} ({rule} rule), probability {figures.share(100 * judged['probability'])} %"
         yield ""
         yield from _aligned([_HEADS, *(line for row in output["budget"] if row["enters"] for line in _cells(row))])
         if run := output.get("monte_carlo"):

@@ -1,12 +1,13 @@
 """Stage 2: plain data into a checked budget. docs/budget-file.md describes the format."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from labuncert.engine import limits
 from labuncert.engine.calibration import Calibration, read_calibration
 from labuncert.engine.checks import Check, read_checks
 from labuncert.engine.components import Component, Size, number_or_formula, read_components
+from labuncert.engine.conformity import DecisionRule, Limits, read_decision_rule, read_limits
 from labuncert.engine.errors import BudgetError, _, did_you_mean, located, quoted
 from labuncert.engine.fields import Table, normal_name, shown
 from labuncert.engine.syntax import Equation, parse_equation
@@ -26,9 +27,11 @@ TOP_LEVEL_KEYS = (
     "simultaneous",
     "correlations",
     "checks",
+    "conformity",
     "stages",
     "sources",
 )
+OUTPUT_KEYS = ("unit", "label", "lower", "upper", "cmc")
 INPUT_KEYS = ("value", "unit", "components", "readings", "values", "instrument", "label", "from")
 
 
@@ -60,6 +63,9 @@ class Output:
     name: str
     label: str
     unit: Unit
+    limits: Limits = field(default_factory=Limits)
+    cmc: Size = 0.0
+    """The smallest expanded uncertainty that may be stated."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,7 @@ class Settings:
     coverage_factor: float | None
     type_b_dof: float
     truncate_dof: bool
+    round_up: bool
 
 
 @dataclass(frozen=True)
@@ -95,6 +102,7 @@ class Budget:
     settings: Settings
     monte_carlo: MonteCarloSettings | None
     checks: tuple[Check, ...]
+    decision_rule: DecisionRule
     stages: dict[str, Output] | None
     """The intermediate quantities with a stated unit or label. None if no stage tables are wanted."""
     sources: dict[str, "Budget"]
@@ -128,6 +136,7 @@ def read_budget(data: object) -> Budget:
         settings=_settings(top.raw("settings", {})),
         monte_carlo=_monte_carlo(top.raw("monte_carlo")) if "monte_carlo" in top else None,
         checks=read_checks(top),
+        decision_rule=read_decision_rule(top.raw("conformity", {})),
         stages={name: _output("stages", name, entry, list(equations)) for name, entry in top.named("stages")}
         if "stages" in top
         else None,
@@ -253,8 +262,9 @@ def _output(section: str, name: str, entry: object, known: list[str]) -> Output:
     with located(place, section, name):
         if name not in known:
             raise BudgetError(_("no equation or input has this name.") + did_you_mean(name, known))
-        table = Table(entry, ("unit", "label"))
-        return Output(name, table.text("label"), parse_unit(table.text("unit")))
+        table = Table(entry, OUTPUT_KEYS if section == "outputs" else ("unit", "label"))
+        cmc = number_or_formula(table, "cmc") if "cmc" in table else 0.0
+        return Output(name, table.text("label"), parse_unit(table.text("unit")), read_limits(table), cmc)
 
 
 def _names(entry: object, key: str, example: str) -> tuple[str, ...]:
@@ -278,7 +288,7 @@ def _correlation(entry: object) -> Correlation:
 
 def _settings(entry: object) -> Settings:
     with located("[settings]", "settings"):
-        table = Table(entry, ("coverage_probability", "coverage_factor", "type_b_dof", "dof_rounding"))
+        table = Table(entry, ("coverage_probability", "coverage_factor", "type_b_dof", "dof_rounding", "round_up"))
         return Settings(
             coverage_probability=(
                 table.probability("coverage_probability")
@@ -288,6 +298,7 @@ def _settings(entry: object) -> Settings:
             coverage_factor=table.positive("coverage_factor") if "coverage_factor" in table else None,
             type_b_dof=table.positive("type_b_dof", infinite=True) if "type_b_dof" in table else math.inf,
             truncate_dof=table.choice("dof_rounding", ("floor", "exact"), "floor") == "floor",
+            round_up=table.flag("round_up"),
         )
 
 

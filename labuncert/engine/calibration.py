@@ -47,10 +47,9 @@ class Calibration:
 
     def at(self, x: Array) -> tuple[Array, list[Term]]:
         """The points' uncertainties come from one reference, so they count as one error."""
-        ones = np.ones_like(x)
+        ones, shared = np.ones_like(x), Term("calibration", np.interp(x, self.readings, self.u), self.dof)
         if self.rule == "interpolation":
-            correction, u = (np.interp(x, self.readings, values) for values in (self.corrections, self.u))
-            return correction, [Term("calibration", u, self.dof)]
+            return np.interp(x, self.readings, self.corrections), [shared]
         if self.rule == "worst_case":
             # The second term keeps a difference of two readings from cancelling what varies between the points.
             largest, half_range = max(map(abs, self.corrections)), (max(self.corrections) - min(self.corrections)) / 2
@@ -62,7 +61,7 @@ class Calibration:
         correction, loadings = exact_fit(column(self.readings), column(self.corrections), self.degree, x)
         dof = len(self.readings) - self.degree - 1
         curve = [Term(f"calibration curve, term {k}", loading, dof, "student_t") for k, loading in enumerate(loadings)]
-        return correction, [Term("calibration", np.interp(x, self.readings, self.u), self.dof), *curve]
+        return correction, [shared, *curve]
 
 
 def read_calibration(entry: object) -> Calibration:

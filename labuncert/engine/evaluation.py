@@ -18,6 +18,7 @@ from labuncert.engine.probe import Probe
 from labuncert.engine.result import Result
 from labuncert.engine.slips import find_slips
 from labuncert.engine.stages import Stages
+from labuncert.engine.stating import state
 from labuncert.engine.verdicts import run_checks
 
 
@@ -56,11 +57,13 @@ def evaluate(
             for name, summary in run.run(gum, probe.without_variance(), progress, threads).items():
                 gum.outputs[name]["monte_carlo"] = summary
             warnings += run.warnings
+        state(model, gum)
     return {
         "title": model.budget.title,
         "warnings": list(dict.fromkeys(warnings)),
         "coverage_probability": model.budget.settings.coverage_probability,
         "coverage_factor": model.budget.settings.coverage_factor,
+        "round_up": model.budget.settings.round_up,
         "outputs": gum.outputs,
         "correlations": gum.correlations,
         "checks": checks,

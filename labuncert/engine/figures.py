@@ -1,6 +1,6 @@
 """How a result's numbers are written, the same on a terminal, a page and a PDF."""
 
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
 from labuncert.engine.errors import _
 from labuncert.engine.result import CheckResult, MonteCarloResult
@@ -76,6 +76,14 @@ def on_interval_scale(number: float, run: MonteCarloResult) -> str:
 def interval(ends: list[float], run: MonteCarloResult) -> str:
     low, high = (on_interval_scale(end, run) for end in ends)
     return _("{low} to {high}", low=low, high=high)
+
+
+def interval_statement(value: float, ends: list[float], *, outwards: bool = False) -> tuple[str, str]:
+    """A value and its interval, to the place of the second digit of the half-width."""
+    place = last_place((ends[1] - ends[0]) / 2) if ends[1] > ends[0] else last_place(value, 12)
+    ways = (ROUND_FLOOR, ROUND_CEILING) if outwards else (ROUND_HALF_UP, ROUND_HALF_UP)
+    low, high = (f"{round_to_place(end, place, way):f}" for end, way in zip(ends, ways, strict=True))
+    return f"{round_to_place(value, place):f}", _("{low} to {high}", low=low, high=high)
 
 
 def verdict(run: MonteCarloResult) -> str:

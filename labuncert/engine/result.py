@@ -58,6 +58,26 @@ class Validation(TypedDict):
     """False when the trials' own scatter could turn the verdict."""
 
 
+class StatedInterval(TypedDict):
+    """What a report states from Monte Carlo: the mean (or else the median), and the interval, at least ± the CMC."""
+
+    value: float
+    interval: list[float]
+
+
+class Conformity(TypedDict):
+    lower: float | None
+    upper: float | None
+    rule: str
+    guard: float
+    specification: str
+    outcome: str
+    """pass, fail, conditional_pass or conditional_fail, with the GUM result."""
+    monte_carlo_outcome: str | None
+    probability: float
+    """From the Monte Carlo sample if there is one."""
+
+
 class MonteCarloResult(TypedDict):
     trials: int
     seed: int
@@ -74,6 +94,8 @@ class MonteCarloResult(TypedDict):
     adaptive: bool
     converged: bool | None
     histogram: Histogram
+    within_limits: float
+    stated: NotRequired[StatedInterval]
 
 
 class OutputResult(TypedDict):
@@ -86,6 +108,9 @@ class OutputResult(TypedDict):
     U: float
     statement: str
     budget: list[BudgetRow]
+    U_stated: NotRequired[float]
+    """The CMC, where that is above U. The statement then has it."""
+    conformity: NotRequired[Conformity]
     summary: NotRequired[list[BudgetRow]]
     """With [stages]: the budget with each long series and each fit as one row."""
     monte_carlo: NotRequired[MonteCarloResult]
@@ -126,6 +151,7 @@ class Result(TypedDict):
     warnings: list[str]
     coverage_probability: float
     coverage_factor: float | None
+    round_up: bool
     outputs: dict[str, OutputResult]
     correlations: list[OutputCorrelation]
     checks: list[CheckResult]

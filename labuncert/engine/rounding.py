@@ -1,16 +1,16 @@
 """Rounding for display: decimal, with ties away from zero (JCGM 100, 7.2.6). Stored numbers stay whole."""
 
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
 
 # Wide enough for any float at any decimal place.
 _CONTEXT = Context(prec=1000, rounding=ROUND_HALF_UP)
 
 
-def _at(number: Decimal, place: int) -> Decimal:
-    return number.quantize(Decimal(1).scaleb(place), context=_CONTEXT)
+def _at(number: Decimal, place: int, rounding: str = ROUND_HALF_UP) -> Decimal:
+    return number.quantize(Decimal(1).scaleb(place), rounding, _CONTEXT)
 
 
-def round_to_place(number: float, place: int) -> Decimal:
+def round_to_place(number: float, place: int, rounding: str = ROUND_HALF_UP) -> Decimal:
     """Round to a multiple of 10**place.
 
     Binary arithmetic leaves 2.675 as 2.67499999999999982, which must still count as a tie. So the
@@ -21,7 +21,7 @@ def round_to_place(number: float, place: int) -> Decimal:
     """
     exact = Decimal(repr(float(number)))
     noise_place = min(max(place - 8, exact.adjusted() - 13), place - 3)
-    rounded = _at(_at(exact, noise_place), place)
+    rounded = _at(_at(exact, noise_place), place, rounding)
     return rounded if rounded else rounded.copy_abs()
 
 
@@ -48,12 +48,14 @@ def round_result(value: float, uncertainty: float, noise: float = 0.0) -> tuple[
     return round_to_place(value, place), round_to_place(uncertainty, place)
 
 
-def statement(value: float, expanded: float, unit: str, noise: float = 0.0) -> str:
+def statement(value: float, expanded: float, unit: str, noise: float = 0.0, *, upwards: bool = False) -> str:
     """A result as a report states it.
 
     >>> statement(27.84345, 0.24425, "MJ/kg")
     '(27.84 ± 0.24) MJ/kg'
     """
+    if upwards:
+        expanded = float(round_to_place(expanded, Decimal(repr(expanded)).adjusted() - 1, ROUND_UP))
     rounded_value, rounded_uncertainty = round_result(value, expanded, noise)
     return f"({rounded_value:f} ± {rounded_uncertainty:f}) {unit}".rstrip()
 

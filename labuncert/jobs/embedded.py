@@ -6,7 +6,7 @@ from datetime import timedelta
 from threading import Thread
 
 from django.conf import settings
-from django.db import DatabaseError, close_old_connections
+from django.db import close_old_connections
 
 from labuncert.celery import app
 from labuncert.jobs.services import recover_jobs
@@ -23,14 +23,17 @@ def start_embedded_worker() -> None:
     # The broker is this process's memory, so whatever the last process left unfinished has no message.
     recover_jobs(silence=timedelta(0))
     Thread(target=worker.start, name="worker", daemon=True).start()
-    Thread(target=_keep_recovering, name="recovery", daemon=True).start()
+    for entry in settings.CELERY_BEAT_SCHEDULE.values():
+        Thread(target=_repeat, args=[entry["task"], entry["schedule"]], name=str(entry["task"]), daemon=True).start()
 
 
-def _keep_recovering() -> None:
+def _repeat(task: str, seconds: float) -> None:
+    """Beat's part, outside the worker so that a long job does not hold it up."""
+    time.sleep(min(seconds, 60))
     while True:
-        time.sleep(settings.JOB_RECOVERY_SECONDS)
         try:
             close_old_connections()
-            recover_jobs()
-        except DatabaseError:
-            logger.exception("Jobs could not be recovered.")
+            app.tasks[task].run()
+        except Exception:
+            logger.exception("The periodic task %s failed.", task)
+        time.sleep(seconds)

@@ -54,7 +54,8 @@ class NumberField(forms.CharField):
 class SizeField(NumberField):
     """The size of an uncertainty: a number, or a formula in the reading x."""
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, *, signed: bool = False, **options: Any) -> None:
+        self.signed = signed
         options.setdefault(
             "help_text", gettext_lazy("A number, or a formula in the reading x, such as 0.002 + 1e-5 * x.")
         )
@@ -67,7 +68,7 @@ class SizeField(NumberField):
             if "x" not in str(value) and not set(str(value)) & set("*/("):
                 raise
             return self._formula(str(value).strip())
-        if size.startswith("-"):
+        if size.startswith("-") and not self.signed:
             raise ValidationError(_("Give the size without a sign."))
         return size
 

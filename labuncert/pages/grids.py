@@ -49,3 +49,14 @@ class ColumnField(forms.Field):
         if faults:
             raise ValidationError(faults[:_MOST_MESSAGES])
         return numbers
+
+
+def grid(columns: list[forms.BoundField], *, least: int = 1, most: int) -> dict[str, Any]:
+    """The context of pages/grid.html: every row that holds something, and a spare one."""
+    cells = [list(column.value() or ()) for column in columns]
+    count = min(max(least, 3, *(len(column) + 1 for column in cells)), max(most, *map(len, cells)))
+    rows = [
+        [(column, texts[row] if row < len(texts) else "") for column, texts in zip(columns, cells, strict=True)]
+        for row in range(count)
+    ]
+    return {"columns": columns, "rows": rows, "most": most}

@@ -1,19 +1,28 @@
 from typing import Any
 
 from django import template
+from django.db.models import QuerySet
 
 from labuncert.accounts.models import Laboratory
 from labuncert.jobs.models import Job
-from reports.views import listed_reports
+from reports.models import Report
+from reports.services import awaiting_report
 
 register = template.Library()
 
 
+def _reports(laboratory: Laboratory) -> QuerySet[Report]:
+    return Report.objects.filter(laboratory=laboratory).select_related("job", "signature")
+
+
 @register.inclusion_tag("reports/table.html")
 def latest_reports(laboratory: Laboratory) -> dict[str, Any]:
-    return {"reports": listed_reports(laboratory)[:10]}
+    return {"reports": _reports(laboratory)[:10]}
 
 
-@register.inclusion_tag("reports/failed_panel.html")
-def failed_reports(laboratory: Laboratory) -> dict[str, Any]:
-    return {"reports": listed_reports(laboratory).filter(job__status=Job.Status.FAILED)}
+@register.inclusion_tag("reports/manager_panel.html")
+def reports_to_attend_to(laboratory: Laboratory) -> dict[str, Any]:
+    return {
+        "reports": _reports(laboratory).filter(job__status=Job.Status.FAILED),
+        "held": awaiting_report(laboratory).count(),
+    }

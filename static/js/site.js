@@ -36,3 +36,7 @@ document.addEventListener("htmx:beforeSwap", (event) => {
   if (!event.detail.target.matches("[data-clears-feedback]")) return;
   for (const feedback of event.detail.target.closest("form").querySelectorAll(".feedback")) feedback.replaceChildren();
 });
+
+document.addEventListener("click", (event) => {
+  if (event.target.matches("[data-print]")) window.print();
+});

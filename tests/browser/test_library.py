@@ -53,8 +53,9 @@ def test_every_library_method(visitor, demo_server, filled_demo):
         visitor.sees("Cause and effect")
         visitor.look(f"method-{key}")
     visitor.sign_in(demo_server, "manager")
-    for address in addresses.values():
-        page.goto(address)
+    # Calibrations come last: a new certificate would outdate the budgets that still wait with the old one.
+    for key in sorted(addresses, key=lambda key: bool(read_definition(library()[key]).certificate)):
+        page.goto(addresses[key])
         visitor.approve(demo_server)
     visitor.sign_in(demo_server, "auditor")
     for key, address in addresses.items():

@@ -64,15 +64,17 @@ def test_the_main_job(visitor, demo_server):
     visitor.fill({"Your password": "not the password"})
     visitor.press("Approve")
     visitor.sees("This is not your password.")
-    page.get_by_role("heading", name="History").click()
     visitor.look("review")
     visitor.fill({"Your password": server.passwords["manager"]})
     visitor.press("Approve")
     visitor.sees("Approved by")
+    visitor.follow("History")
+    visitor.sees("Misread")
+    visitor.look("history")
 
     visitor.sign_in(server, "auditor")
     visitor.follow("Reports")
-    visitor.fill({"Search": "wool batch"})
+    visitor.fill({"Words": "wool batch"})
     visitor.press("Search")
     visitor.sees("1–1 of 1")
     visitor.look("reports")
@@ -81,7 +83,7 @@ def test_the_main_job(visitor, demo_server):
     visitor.look("report")
     for words in (STATEMENT, INTERVAL, "Rock wool, batch 7", "0.4946", "Sensitivity", "GUM distribution"):
         assert words in text
-    page.locator("main .actions a").first.click()
+    page.get_by_role("link", name="Budget B-").click()
     visitor.sees("Uncertainty budget")
     expect(page.locator("main form")).to_have_count(0)
     for name in ("Budgets", "Instruments", "Methods", "Audit trail", "Laboratory"):

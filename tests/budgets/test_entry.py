@@ -91,15 +91,12 @@ def test_bad_input_is_explained_beside_its_field_and_nothing_typed_is_lost(lab, 
     assert not Budget.objects.exists()
 
 
-def test_an_instrument_needs_a_certificate_in_force_on_the_day(lab):
+def test_an_instrument_needs_a_certificate_from_before_the_test(lab):
     def fault(**changes):
         return post_new(lab, **changes).context["form"].errors["role-balance"][0]
 
-    assert "expired on" in fault(role__balance=Instrument.objects.get(code="BAL-02").pk)
     assert "no released certificate" in fault(tested_on=(timezone.localdate() - timedelta(days=90)).isoformat())
     assert "valid choice" in fault(role__balance=lab.instruments["calorimeter"])
-    instruments.save_instrument(Instrument.objects.get(code="BAL-01"), actor=lab.manager, status="out_of_service")
-    assert "out of service" in fault()
 
 
 def test_a_certified_value_is_converted_and_comes_from_the_day_of_the_test(lab):

@@ -3,7 +3,7 @@ import socket
 import sqlite3
 
 from budgets.library import library
-from tests.pdf import pdf_text
+from tests.pdf import page_texts, pdf_text
 from tests.processes import labuncert
 
 
@@ -40,3 +40,42 @@ def test_a_busy_port_is_named(tmp_path):
         done = labuncert(tmp_path, "serve", "--port", str(taken.getsockname()[1]))
     assert done.returncode == 1
     assert "Choose another with --port" in done.stderr
+
+
+def test_every_report_of_the_demonstration_has_the_required_items_and_verifies(filled_demo, tmp_path):
+    files = sorted(filled_demo[0].rglob("R-*.pdf"))
+    done = labuncert(tmp_path / "none", "verify", *map(str, files))
+    assert (done.returncode, done.stderr, (tmp_path / "none").exists()) == (0, "", False), done.stdout
+    for file in files:
+        content = file.read_bytes()
+        pages, number = page_texts(content), file.name[:11]
+        for words in (
+            "Demonstration Laboratory",
+            "Customer",
+            "Method",
+            "Issued on",
+            "authorised by",
+            "Results",
+            "coverage",
+        ):
+            assert words in pages[0], (number, words)
+        for words in (
+            "Condition of the item",
+            "Place of the work",
+            "Ambient conditions",
+            "relate only to the item",
+            "Remarks and deviations",
+            "Sealed with",
+            "Model",
+            "Uncertainty budget of",
+            "seed",
+            "Who did what",
+        ):
+            assert words in " ".join(pages), (number, words)
+        assert all(
+            number in page and f"Page {place} of {len(pages)}" in page for place, page in enumerate(pages, start=1)
+        )
+        assert "End of" in pages[-1]
+        if "Calibration certificate" in pages[0]:
+            assert all(words in " ".join(pages) for words in ("metrologically traceable", "Adjustment"))
+    assert labuncert(filled_demo[0], "verify-trail").returncode == 0

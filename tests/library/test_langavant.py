@@ -19,6 +19,7 @@ equations = []
 about.kind = "langavant calibration"
 example = { item = "LV-01", instruments = { calorimeter = "LV-01" } }
 roles.calorimeter.kind = "langavant calorimeter"
+certificate = { role = "calorimeter", valid_days = 1, values = { a = "a" } }
 inputs.a = { value = 82.3, unit = "J/(h*K)", components = [{ name = "fit", u = 0.322, dof = 3 }] }
 inputs.b = { value = 0.273, unit = "J/(h*K^2)", components = [{ name = "fit", u = 0.015, dof = 3 }] }
 inputs.C_cal = { value = 661.8, unit = "J/K", components = [{ name = "scatter", u = 0.57, dof = 12 }] }

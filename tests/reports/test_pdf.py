@@ -29,7 +29,6 @@ def test_the_pdf_holds_the_result_its_tables_and_its_charts(lab, caplog):
         "0.09 to 1.57 MJ/kg",
         "A customer",
         "EN ISO 1716",
-        "BAL-01",
         "Demonstration quality manager",
     ):
         assert words in pages[0]
@@ -63,7 +62,7 @@ def test_typed_markup_stays_text(lab):
     markup = '<b>bold</b> <img src="x.png">'
     report = issue(lab, item=markup, remarks="</td>{{ 1 }}")
     assert markup in pdf_text(download(lab, report).content)
-    for url in (report.get_absolute_url(), report.approval.budget.get_absolute_url(), "/", reverse("audit:trail")):
+    for url in (report.get_absolute_url(), report.reviews[0].budget.get_absolute_url(), "/", reverse("audit:trail")):
         assert markup not in signed_in(lab.auditor).get(url).text
 
 

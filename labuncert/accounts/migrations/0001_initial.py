@@ -29,6 +29,7 @@ class Migration(migrations.Migration):
                         verbose_name="accreditation",
                     ),
                 ),
+                ("logo_digest", models.CharField(blank=True, max_length=64)),
                 ("is_demonstration", models.BooleanField(default=False, editable=False)),
             ],
             options={

@@ -14,9 +14,27 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="TrailHead",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("sequence", models.PositiveBigIntegerField()),
+                ("hash", models.CharField(max_length=64)),
+                (
+                    "laboratory",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="accounts.laboratory"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="AuditEntry",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "sequence",
+                    models.PositiveBigIntegerField(help_text="Counts the laboratory's entries from 1, with no gaps."),
+                ),
                 ("at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("actor_name", models.CharField(blank=True, max_length=150)),
                 (
@@ -30,10 +48,12 @@ class Migration(migrations.Migration):
                             ("failed", "Failed"),
                             ("run_again", "Run again"),
                             ("submitted", "Submitted"),
+                            ("conceded", "Concession granted"),
                             ("returned", "Returned"),
                             ("approved", "Approved"),
                             ("released", "Released"),
                             ("withdrawn", "Withdrawn"),
+                            ("replaced", "Replaced"),
                             ("issued", "Issued"),
                         ],
                         max_length=30,
@@ -45,6 +65,8 @@ class Migration(migrations.Migration):
                 ("before", models.JSONField(default=dict)),
                 ("after", models.JSONField(default=dict)),
                 ("reason", models.TextField(blank=True)),
+                ("previous", models.CharField(max_length=64)),
+                ("hash", models.CharField(max_length=64)),
                 (
                     "actor",
                     models.ForeignKey(
@@ -65,10 +87,10 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "ordering": ["-pk"],
-                "indexes": [
-                    models.Index(fields=["subject_type", "subject_id"], name="audit_audit_subject_428d52_idx"),
-                    models.Index(fields=["laboratory", "-id"], name="audit_audit_laborat_fbf87f_idx"),
+                "ordering": ["-sequence"],
+                "indexes": [models.Index(fields=["subject_type", "subject_id"], name="audit_audit_subject_428d52_idx")],
+                "constraints": [
+                    models.UniqueConstraint(fields=("laboratory", "sequence"), name="one_entry_per_sequence")
                 ],
             },
         ),

@@ -167,6 +167,7 @@ class MonteCarloRun:
             "adaptive": self._adaptive,
             "converged": rule.converged[row] if rule else None,
             "histogram": sample.histogram(),
+            "within_limits": sample.fraction_between(measurand.output.limits.lower, measurand.output.limits.upper),
         }
 
     def _report_left_out(self, measurand: Measurand, block: int, left_out: int, trials: int) -> None:

@@ -66,6 +66,9 @@ class SortedSample:
             float(self.values[min(end + step, count - 1)] - self.values[max(end - step, 0)]) / 4 for end in self._ends
         ]
 
+    def fraction_between(self, low: float, high: float) -> float:
+        return float(np.searchsorted(self.values, high, "right") - np.searchsorted(self.values, low)) / len(self.values)
+
     def histogram(self) -> Histogram:
         """Over all but the far tails, which would squeeze the body of a t distribution into one bin."""
         low, high = self.interval()

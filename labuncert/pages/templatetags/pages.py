@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+import segno
 from django import template
 from django.db.models import Model
 from django.utils.html import format_html
@@ -39,6 +40,13 @@ def symbol(name: str) -> SafeString:
     if not parts:
         return format_html("{}", name)
     return mark_safe(symbol_html(parts[1]) + (parts[2] or ""))
+
+
+@register.filter
+def qr_code(address: str) -> SafeString:
+    return mark_safe(
+        segno.make(address, error="m").svg_inline(omitsize=True, svgclass="qr", lineclass=None, border=2, title=address)
+    )
 
 
 @register.filter

@@ -1,0 +1,13 @@
+from django.apps import AppConfig
+
+
+class BudgetsConfig(AppConfig):
+    name = "budgets"
+
+    def ready(self) -> None:
+        # Models cannot be imported before the apps are ready.
+        from budgets.recall import services
+        from instruments.signals import certificate_withdrawn, found_out_of_tolerance
+
+        certificate_withdrawn.connect(services.on_withdrawal)
+        found_out_of_tolerance.connect(services.on_out_of_tolerance)

@@ -1,0 +1,118 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from budgets.models import Budget, Recall, RecallItem
+from budgets.recall.dependants import resting_on
+from budgets.services.amendments import current_successor, start_amendment
+from instruments.models import Certificate
+from labuncert.accounts.access import locked, require_role
+from labuncert.accounts.models import Role, User
+from labuncert.audit.services import Action, record
+from labuncert.jobs.services import start_job
+
+RECALL_TASK = "budgets.recall"
+
+
+def replacements_for(certificate: Certificate) -> list[Certificate]:
+    """The instrument's other certificates, the likeliest first: a corrected one from the same day, then the next."""
+    others = certificate.instrument.certificates.filter(status=Certificate.Status.RELEASED).exclude(pk=certificate.pk)
+    return sorted(
+        others,
+        key=lambda other: (
+            other.calibrated_on < certificate.calibrated_on,
+            abs(other.calibrated_on - certificate.calibrated_on),
+        ),
+    )
+
+
+def on_withdrawal(certificate: Certificate, reason: str, actor: User, **_signal: Any) -> None:
+    corrected = next(
+        (other for other in replacements_for(certificate) if other.calibrated_on == certificate.calibrated_on), None
+    )
+    _open_recall(certificate, Recall.Cause.WITHDRAWN, reason, corrected, actor)
+
+
+def on_out_of_tolerance(certificate: Certificate, finding: Certificate, actor: User, **_signal: Any) -> None:
+    reason = _("Certificate %(number)s found %(code)s out of tolerance.") % {
+        "number": finding.number,
+        "code": finding.instrument.code,
+    }
+    _open_recall(certificate, Recall.Cause.OUT_OF_TOLERANCE, reason, finding, actor)
+
+
+def _open_recall(
+    certificate: Certificate, cause: str, reason: str, replacement: Certificate | None, actor: User
+) -> None:
+    if certificate.released_by is None:
+        return
+    recall = Recall.objects.create(
+        laboratory=certificate.laboratory, certificate=certificate, cause=cause, reason=reason
+    )
+    budgets = Budget.objects.filter(evaluation__in=resting_on(certificate)).exclude(
+        amendment__status=Budget.Status.APPROVED
+    )
+    RecallItem.objects.bulk_create(
+        RecallItem(laboratory=recall.laboratory, recall=recall, evaluation_id=pk)
+        for pk in budgets.order_by("pk").values_list("evaluation", flat=True)
+    )
+    record(
+        recall,
+        Action.CREATED,
+        actor=actor,
+        after={"budgets": ", ".join(budgets.values_list("number", flat=True))},
+        reason=reason,
+    )
+    if replacement:
+        evaluate_under(recall, replacement, actor=actor)
+
+
+@transaction.atomic
+def evaluate_under(recall: Recall, replacement: Certificate, *, actor: User) -> None:
+    """Evaluate every affected budget again in the background, with this certificate's figures."""
+    require_role(actor, recall.laboratory, Role.QUALITY_MANAGER)
+    recall = locked(recall)
+    if replacement not in replacements_for(recall.certificate):
+        raise ValidationError(_("Choose another released certificate of the same instrument."))
+    before = {"new figures from": str(recall.replacement or "")}
+    recall.replacement, recall.job = replacement, start_job(RECALL_TASK, recall.laboratory)
+    recall.save()
+    recall.items.update(comparison=None, error="")
+    record(recall, Action.RUN_AGAIN, actor=actor, before=before, after={"new figures from": str(replacement)})
+
+
+@transaction.atomic
+def amend(item: RecallItem, *, actor: User) -> Budget:
+    recall, evaluation = item.recall, item.evaluation
+    require_role(actor, recall.laboratory, Role.QUALITY_MANAGER)
+    if recall.replacement is None:
+        raise ValidationError(_("Choose the certificate with the new figures first."))
+    for source in evaluation.sources.filter(recall_items__recall=recall, recall_items__accepted_because=""):
+        if current_successor(source.budget) == source.budget:
+            names = {"number": evaluation.budget.number, "source": source.budget.number}
+            raise ValidationError(_("%(number)s rests on %(source)s, whose amendment must be approved first.") % names)
+    instead = {"certificate": recall.replacement.pk, "as_found": recall.uses_as_found}
+    certificates = (
+        {str(recall.certificate.instrument_id): instead} if evaluation.certificates.contains(recall.certificate) else {}
+    )
+    reason = _("Recall of certificate %(number)s: %(reason)s") % {
+        "number": recall.certificate.number,
+        "reason": recall.reason,
+    }
+    return start_amendment(evaluation.budget, actor=actor, reason=reason, recall_certificates=certificates)
+
+
+@transaction.atomic
+def accept(item: RecallItem, *, actor: User, reason: str) -> None:
+    """Decide that a report stands as issued (ISO/IEC 17025, 7.10.1)."""
+    require_role(actor, item.laboratory, Role.QUALITY_MANAGER)
+    RecallItem.objects.filter(pk=item.pk).update(accepted_because=reason)
+    record(
+        item.recall,
+        Action.CHANGED,
+        actor=actor,
+        after={item.evaluation.budget.number: _("stands as issued")},
+        reason=reason,
+    )

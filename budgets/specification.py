@@ -1,0 +1,64 @@
+"""The limits that one test is judged against: the method's own, or those that the technician enters."""
+
+from typing import Any
+
+from django import forms
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from budgets.methods.definition import Definition
+from budgets.methods.reading import typed
+from labuncert.pages.forms import NumberField
+from labuncert.pages.templatetags.pages import symbol
+
+RULE_CHOICES = [
+    ("simple", _("Simple acceptance")),
+    ("guard_band", _("Pass or fail, with a guard band")),
+    ("four_outcomes", _("Four outcomes, with a guard band")),
+]
+_SIDES = {"lower": _("Lower limit of"), "upper": _("Upper limit of")}
+
+
+def method_specification(definition: Definition) -> dict[str, str]:
+    """By the name of its form field."""
+    rule = {f"conformity-{key}": typed(value) for key, value in definition.stated.get("conformity", {}).items()}
+    outputs = definition.stated["outputs"].items()
+    return rule | {
+        f"{side}-{name}": typed(output[side]) for name, output in outputs for side in _SIDES if side in output
+    }
+
+
+def specification_fields(definition: Definition) -> dict[str, forms.Field]:
+    fields: dict[str, forms.Field] = {
+        "conformity-specification": forms.CharField(
+            label=_("Specification"), max_length=300, required=False, help_text=_("Where the limits come from.")
+        ),
+        "conformity-rule": forms.ChoiceField(label=_("Decision rule"), choices=RULE_CHOICES, required=False),
+        "conformity-guard": NumberField(
+            label=_("Guard band"), unit="× U", required=False, help_text=_("Empty is 1. Simple acceptance has none.")
+        ),
+    }
+    for name, output in definition.stated["outputs"].items():
+        for side, words in _SIDES.items():
+            fields[f"{side}-{name}"] = NumberField(
+                label=format_html("{} {}", words, symbol(name)), unit=output.get("unit", ""), required=False
+            )
+    return fields
+
+
+def with_specification(definition: Definition, entered: dict[str, str] | None) -> dict[str, Any]:
+    """The `outputs` and `conformity` of the budget file. None leaves the method's."""
+    stated = method_specification(definition) if entered is None else entered
+    outputs = {
+        name: {key: value for key, value in output.items() if key not in _SIDES}
+        | {side: float(limit) for side in _SIDES if (limit := stated.get(f"{side}-{name}"))}
+        for name, output in definition.stated["outputs"].items()
+    }
+    rule: dict[str, Any] = {
+        "rule": stated.get("conformity-rule") or "simple",
+        "specification": stated.get("conformity-specification", ""),
+    }
+    if rule["rule"] != "simple" and stated.get("conformity-guard"):
+        rule["guard"] = float(stated["conformity-guard"])
+    has_limits = any(side in output for output in outputs.values() for side in _SIDES)
+    return {"outputs": outputs, "conformity": rule if has_limits else {}}

@@ -1,0 +1,63 @@
+"""The plots of a certificate and of an instrument's drift."""
+
+import contextlib
+
+import numpy as np
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from instruments.calibration import at_readings, corrections_of, sample_readings
+from instruments.drift import Drift
+from instruments.models import Certificate
+from labuncert.charts.curves import Curve, Series, plot
+from labuncert.engine import BudgetError
+
+
+def certificate_plot(certificate: Certificate) -> SafeString:
+    """The points with their U, and what a budget takes between them under the instrument's rule."""
+    readings, curves = sample_readings(certificate), []
+
+    def add(label: str, x: list[float], y: list[float], expanded: list[float], style: str) -> None:
+        curves.append(
+            Curve(
+                Series("x", _("Reading"), certificate.unit, x), Series("c", label, certificate.unit, y, expanded), style
+            )
+        )
+
+    if len(readings) > 1 and certificate.has_reading_results:
+        # A draft that no budget could use still shows its points.
+        with contextlib.suppress(BudgetError):
+            line = at_readings(certificate, sorted({*np.linspace(readings[0], readings[-1], 61).tolist(), *readings}))
+            add(
+                _("Correction that budgets use"),
+                [at.reading for at in line],
+                [at.correction for at in line],
+                [at.expanded for at in line],
+                "line",
+            )
+    for label, points in (
+        (_("Certificate's points"), certificate.points),
+        (_("Before adjustment"), certificate.as_found),
+    ):
+        if points:
+            add(
+                label,
+                [float(each["reading"]) for each in points],
+                corrections_of(certificate, points),
+                [float(each["expanded"]) for each in points],
+                "points",
+            )
+    return plot(_("Corrections against the reading"), curves, y_label=_("Correction")) if curves else SafeString()
+
+
+def drift_plot(drift: Drift) -> SafeString:
+    days = Series("day", _("Date of calibration"), "", [float(day.toordinal()) for day in drift.days])
+    curves = [
+        Curve(days, Series("found", _("Calibrations"), drift.unit, drift.values), "points"),
+        Curve(days, Series("trend", _("Trend"), drift.unit, drift.trend), "line"),
+    ]
+    ticks: list[tuple[float, str]] = []
+    for place, day in zip(days.values, drift.days, strict=True):
+        if not ticks or place - ticks[-1][0] > (days.values[-1] - days.values[0]) / 6:
+            ticks.append((place, day.isoformat()))
+    return plot(_("Drift of %(label)s") % {"label": drift.label}, curves, x_ticks=ticks, y_label=drift.label)

@@ -1,0 +1,7 @@
+from instruments.due import mail_due_lists
+from labuncert.celery import app
+
+
+@app.task(name="instruments.mail_due")
+def mail_due() -> None:
+    mail_due_lists()

@@ -1,0 +1,100 @@
+"""One archive with all that a report rests on."""
+
+import io
+import json
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import Model, Q
+from django.template.loader import render_to_string
+from django.utils.text import get_valid_filename
+
+from budgets.models import Evaluation
+from budgets.recall.dependants import beneath
+from instruments.models import Certificate
+from labuncert.audit.chain import exported
+from labuncert.audit.models import AuditEntry
+from labuncert.files.models import Upload
+from labuncert.files.services import stored_content
+from labuncert.storage import sha256
+from reports.models import Report
+from reports.services import stored_pdf
+
+_CERTIFICATE_FIELDS = (
+    "number",
+    "issuer",
+    "accreditation",
+    "calibrated_on",
+    "valid_until",
+    "status",
+    "unit",
+    "expanded",
+    "k",
+    "dof",
+    "distribution",
+    "stated_as",
+    "points",
+    "as_found",
+    "formula",
+    "range_low",
+    "range_high",
+    "certified_values",
+    "is_in_house",
+    "instrument",
+)
+
+
+def _json(data: Any) -> bytes:
+    return json.dumps(data, ensure_ascii=False, indent=1, default=str).encode()
+
+
+def _named(record: Model, name: str) -> str:
+    """Unique, and safe in an archive whatever was typed."""
+    return get_valid_filename(f"{record.pk}-{name[-100:]}")
+
+
+def _upload(folder: str, upload: Upload) -> tuple[str, bytes]:
+    return f"{folder}/{_named(upload, upload.name)}", stored_content(upload.path, upload.digest)
+
+
+def _files(report: Report) -> Iterator[tuple[str, bytes]]:
+    yield f"{report.number}.pdf", stored_pdf(report)
+    own = [review.evaluation for review in report.reviews]
+    evaluations = list(Evaluation.objects.filter(pk__in={pk for each in own for pk in beneath(each)}).order_by("pk"))
+    subjects: list[Model] = [report]
+    for evaluation in evaluations:
+        budget, version = evaluation.budget, evaluation.budget.method_version
+        folder = f"{'budgets' if evaluation in own else 'earlier-results'}/{budget.number}"
+        yield from ((f"{folder}/{name}", content) for name, content in evaluation.frozen_files().items())
+        yield f"{folder}/method-v{version.number}.toml", version.text.encode()
+        uploads = Upload.objects.filter(
+            laboratory=report.laboratory, pk__in=[each["id"] for each in evaluation.record["uploads"]]
+        )
+        yield from (_upload(f"{folder}/uploads", upload) for upload in uploads)
+        for earlier in (
+            Report.objects.filter(approvals__evaluation=evaluation).exclude(pdf_digest="")
+            if evaluation not in own
+            else ()
+        ):
+            yield f"{folder}/{earlier.number}.pdf", stored_pdf(earlier)
+        subjects += [budget, version]
+    for certificate in Certificate.objects.filter(evaluations__in=evaluations).distinct():
+        folder = f"certificates/{_named(certificate, f'{certificate.instrument.code}-{certificate.number}')}"
+        yield f"{folder}/certificate.json", _json({name: getattr(certificate, name) for name in _CERTIFICATE_FIELDS})
+        if certificate.document:
+            yield _upload(folder, certificate.document)
+        subjects += [certificate, certificate.instrument]
+    about = Q(*(Q(subject_type=each._meta.label_lower, subject_id=each.pk) for each in set(subjects)), _connector=Q.OR)
+    yield "trail.json", _json([exported(entry) for entry in AuditEntry.objects.filter(about).order_by("pk")])
+    yield "README.txt", render_to_string("reports/evidence.txt", {"report": report}).encode()
+
+
+def evidence_pack(report: Report) -> bytes:
+    stream, sums = io.BytesIO(), []
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in _files(report):
+            archive.writestr(name, content)
+            sums.append(f"{sha256(content)}  {name}\n")
+        archive.writestr("SHA256SUMS", "".join(sums))
+    return stream.getvalue()

@@ -1,0 +1,60 @@
+"""What a report's PDF holds, from frozen records alone."""
+
+from typing import Any
+
+from django.template.loader import render_to_string
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from budgets.models import Evaluation, Review
+from budgets.presenting import present_evaluation, present_review
+from labuncert.accounts.logos import logo_path
+from labuncert.audit.models import AuditEntry
+from labuncert.audit.services import history_of
+from reports.models import Report
+from reports.pdf import render_html
+from reports.services import letterhead
+
+
+def _part(evaluation: Evaluation, review: Review | None) -> dict[str, Any]:
+    steps = history_of(evaluation.budget).exclude(actor=None).order_by("pk")
+    shown = present_review(review) if review else present_evaluation(evaluation)
+    return {"evaluation": evaluation, "review": review, "shown": shown, "steps": steps}
+
+
+def _render(context: dict[str, Any], is_calibration: bool, attachments: dict[str, bytes]) -> bytes:
+    title = _("Calibration certificate") if is_calibration else _("Test report")
+    html = render_to_string(
+        "reports/pdf/document.html", context | {"title": title, "is_calibration": is_calibration, "in_print": True}
+    )
+    logo = context["letterhead"]["logo_digest"]
+    return render_html(
+        html, attachments=attachments, images={"logo": logo_path(logo)} if logo else {}, dated=context["issued_at"]
+    )
+
+
+def render_report(report: Report, key: Any) -> bytes:
+    """`key` is the one that will seal it."""
+    reviews = report.reviews
+    context = {
+        "report": report,
+        "number": report.number,
+        "letterhead": report.letterhead,
+        "issued_at": report.issued_at,
+        "parts": [_part(review.evaluation, review) for review in reviews],
+        "key": key,
+        "anchor": AuditEntry.objects.filter(pk__in=history_of(report)).order_by("pk").first(),
+    }
+    attachments = {name: content for review in reviews for name, content in review.evaluation.frozen_files().items()}
+    return _render(context, report.is_calibration, attachments)
+
+
+def render_draft(evaluation: Evaluation) -> bytes:
+    """Watermarked, with no number and no seal."""
+    context = {
+        "number": _("Draft"),
+        "letterhead": letterhead(evaluation.laboratory),
+        "issued_at": timezone.now(),
+        "parts": [_part(evaluation, None)],
+    }
+    return _render(context, evaluation.record["calibrates"], {})

@@ -1,0 +1,184 @@
+"""A chain in which every number can be worked out by hand: a scale, calibrated in house against a reference."""
+
+from datetime import timedelta
+
+import pytest
+from django.core.exceptions import ValidationError
+from django.urls import reverse
+from django.utils import timezone
+
+from budgets.models import Budget, Evaluation, Recall
+from budgets.recall import services as recalls
+from instruments.models import Certificate
+from instruments.services.certificates import withdraw_certificate
+from tests.budgets.test_series import method
+from tests.laboratory import run_jobs, signed_in
+
+CALIBRATION = """format = 1
+title = "Calibration of a scale"
+equations = ["error = shown - true", "span = true[-1]"]
+about.kind = "scale calibration"
+settings.coverage_factor = 2
+roles = { scale = {}, reference = {} }
+inputs.shown = { unit = "g", enter = "values", example = [0, 100] }
+inputs.true = { unit = "g", enter = "values", role = "reference", example = [0, 100] }
+outputs = { error = { unit = "mg" }, span = { unit = "g" } }
+certificate = { role = "scale", valid_days = 100, readings = "shown", errors = "error", values = { span = "span" } }
+"""
+WEIGHING = """format = 1
+title = "Weighing"
+equations = ["fill = m / span"]
+about.kind = "weighing"
+settings.coverage_factor = 2
+roles.scale = {}
+inputs.m = { unit = "g", enter = "value", role = "scale", example = 50 }
+inputs.span = { unit = "g", certified = "span", role = "scale", example = 100 }
+outputs = { m = { unit = "g" }, span = { unit = "g" } }
+checks = [{ name = "Enough", value = "m", unit = "g", at_least = 49 }]
+"""
+DOUBLING = """format = 1
+title = "Doubling"
+equations = ["y = 2 * m"]
+settings.coverage_factor = 2
+links.first.kind = "weighing"
+inputs.m = { unit = "g", from = "first.m", example = 1 }
+outputs.y.unit = "g"
+"""
+
+
+def points(error_at_100):
+    return [
+        {"reading": reading, "value": error, "expanded": "0.2", "k": "2"}
+        for reading, error in (("0", "0"), ("100", error_at_100))
+    ]
+
+
+class Chain:
+    def __init__(self, lab):
+        self.lab, examples = lab, lab.examples
+        self.reference = examples.register("REF", name="Reference", kind="reference", unit="g", tolerance="1")
+        self.scale = examples.register("SCALE", name="Scale", kind="scale", unit="g")
+        self.external = examples.certify(self.reference, 50, stated_as="error", points=points("0"))
+        self.day = timezone.localdate() - timedelta(days=10)
+        readings = {"shown": ["0", "100"], "true": ["0", "99"]}
+        self.calibration = self.approved(
+            CALIBRATION, readings, {"scale": self.scale.pk, "reference": self.reference.pk}
+        )
+        self.weighing = self.approved(WEIGHING, {"m": "50"}, {"scale": self.scale.pk})
+        self.doubling = self.approved(DOUBLING, {}, {}, links={"first": self.weighing.pk})
+
+    def approved(self, text, entries, instruments, **more):
+        draft = self.lab.draft(
+            version=method(self.lab, text), entries=entries, instruments=instruments, tested_on=self.day, **more
+        )
+        return self.lab.examples.approve(draft)
+
+    def find_out_of_tolerance(self):
+        self.lab.examples.certify(self.reference, 2, stated_as="error", as_found=points("2"), points=points("0"))
+        run_jobs()
+        return Recall.objects.get()
+
+
+@pytest.fixture
+def chain(lab):
+    return Chain(lab)
+
+
+def test_an_approved_calibration_becomes_the_certificate_and_the_chain_continues(chain):
+    certificate = chain.scale.certificates.get()
+    assert (certificate.status, certificate.number, certificate.valid_until) == (
+        "released",
+        chain.calibration.number,
+        chain.day + timedelta(days=100),
+    )
+    outputs = chain.weighing.evaluation.result["outputs"]
+    assert (outputs["m"]["statement"], outputs["span"]["statement"]) == ("(49.50 ± 0.20) g", "(99.00 ± 0.20) g")
+    page = signed_in(chain.lab.auditor).get(chain.doubling.get_absolute_url()).text
+    captions = [
+        f"Approved budget {chain.weighing.number}",
+        f"In-house calibration {certificate.number}",
+        f"External certificate {chain.external.number}",
+    ]
+    assert sorted(captions, key=page.index) == captions
+
+
+def test_a_recall_reaches_through_the_chain_and_leaves_issued_records_untouched(chain):
+    digests = [evaluation.digest for evaluation in Evaluation.objects.all()]
+    recall = chain.find_out_of_tolerance()
+    calibration, weighing, doubling = (item.comparison for item in recall.items.all())
+    # The reference read 2 % high, so its 99 g were 97.02 g, and the scale's error at 100 g was 2.98 g.
+    assert calibration["outputs"][0]["new"] == "(2980 ± 200) mg"
+    assert [output["new"] for output in weighing["outputs"]] == ["(48.51 ± 0.20) g", "(97.02 ± 0.20) g"]
+    assert weighing["verdicts"] == [{"name": "Enough", "old": "passed", "new": "failed"}]
+    assert (doubling["outputs"][0]["old"], doubling["outputs"][0]["new"]) == ("(99.00 ± 0.40) g", "(97.02 ± 0.40) g")
+    assert [evaluation.digest for evaluation in Evaluation.objects.all()] == digests
+    page = signed_in(chain.lab.auditor).get(recall.get_absolute_url()).text
+    assert all(
+        budget.reviews.get().report.number in page for budget in (chain.calibration, chain.weighing, chain.doubling)
+    )
+
+
+def test_amendments_start_from_the_top_of_the_chain_and_give_the_recalls_figures(chain):
+    lab, recall = chain.lab, chain.find_out_of_tolerance()
+    manager, url = signed_in(lab.manager), reverse("recalls:amend", args=[recall.pk])
+    for budget in (chain.calibration, chain.weighing, chain.doubling):
+        manager.post(url)
+        run_jobs()
+        amendment = Budget.objects.get(status="draft")
+        assert amendment.amends == budget
+        if amendment.evaluation.failed_checks:
+            signed_in(lab.technician).post(
+                reverse("budgets:deviations", args=[amendment.pk]), {"reason-0": "Found later", "revision": 1}
+            )
+            run_jobs()
+        lab.examples.approve(amendment)
+    assert amendment.evaluation.statement == "(97.02 ± 0.40) g"
+    assert [each.status for each in chain.scale.certificates.all()] == ["released", "withdrawn"]
+    assert "Open recalls" not in manager.get("/").text
+
+
+def test_a_withdrawal_waits_for_the_corrected_certificate(chain):
+    lab = chain.lab
+    withdraw_certificate(chain.external, actor=lab.manager, reason="The issuer's mistake")
+    recall = Recall.objects.get()
+    assert (recall.items.count(), recall.job) == (3, None)
+    with pytest.raises(ValidationError, match="new figures first"):
+        recalls.amend(recall.items.first(), actor=lab.manager)
+    corrected = lab.examples.certify(chain.reference, 50, number="Corrected", stated_as="error", points=points("-1"))
+    signed_in(lab.manager).post(reverse("recalls:evaluate", args=[recall.pk]), {"replacement": corrected.pk})
+    run_jobs()
+    assert recall.items.last().comparison["outputs"][0]["new"] == "(99.99 ± 0.40) g"
+
+
+def test_new_work_on_a_recalled_result_is_stopped_until_it_is_allowed_to_stand(chain):
+    lab, recall = chain.lab, chain.find_out_of_tolerance()
+
+    def is_stopped():
+        draft = lab.draft(
+            version=chain.weighing.method_version, entries={"m": "60"}, instruments={"scale": chain.scale.pk}
+        )
+        return draft.evaluation.needs_concession
+
+    assert is_stopped()
+    recalls.accept(recall.items.first(), actor=lab.manager, reason="Within what its users need")
+    assert not is_stopped()
+
+
+def test_a_recalled_certified_value_is_exchanged(lab):
+    budget = lab.examples.approve(lab.draft())
+    old = Certificate.objects.get(instrument__code="CAL-01")
+    capacity = {
+        "quantity": "heat capacity",
+        "value": "10.148",
+        "unit": "kJ/K",
+        "expanded": "0.042",
+        "k": "2",
+        "dof": "",
+    }
+    lab.examples.certify(old.instrument, 60, number="Corrected", certified_values=[capacity])
+    withdraw_certificate(old, actor=lab.manager, reason="Misprint")
+    run_jobs()
+    (output,) = Recall.objects.get().items.get().comparison["outputs"]
+    assert output["shift"] * budget.evaluation.result["outputs"]["PCS"]["U"] == pytest.approx(
+        100 * 1.345 / 0.5093 / 1000
+    )

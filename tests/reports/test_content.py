@@ -1,0 +1,142 @@
+"""What ISO/IEC 17025, 7.8, asks of a report."""
+
+import io
+from datetime import timedelta
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+from django.utils import timezone
+from PIL import Image
+from pypdf import PdfReader
+
+from budgets.models import Budget
+from reports.models import Report
+from tests.budgets.test_series import WEIGHING, method, weigh
+from tests.laboratory import run_jobs, signed_in
+from tests.pdf import page_texts, pdf_text, text_extents
+from tests.reports.test_pdf import download, issue
+
+PARTICULARS = {
+    "item_reference": "Box 12",
+    "customer": "A builder",
+    "customer_contact": "1 Quarry Road",
+    "item_condition": "Dry and sealed",
+    "sampling": "Three boards at random",
+    "place": "The fire hall",
+    "conditions": "23 °C and 50 %RH",
+    "customer_data": "The binder content",
+    "external_results": "Conditioning by a contractor",
+    "remarks": "A smaller crucible was used",
+}
+
+
+def picture():
+    stream = io.BytesIO()
+    Image.new("RGBA", (300, 100), "navy").save(stream, "PNG")
+    return stream.getvalue()
+
+
+def test_every_particular_the_logo_and_the_frozen_files_are_in_the_pdf(lab):
+    administrator, url = signed_in(lab.administrator), reverse("accounts:edit_laboratory")
+    details = {"name": "Fire laboratory", "address": "2 Station Street", "accreditation": "Accredited, no. 7"}
+    assert (
+        "PNG or JPEG"
+        in administrator.post(url, details | {"logo": SimpleUploadedFile("a.svg", b"<svg/>")})
+        .context["form"]
+        .errors["logo"][0]
+    )
+    administrator.post(url, details | {"logo": SimpleUploadedFile("a.png", picture())})
+    lab.laboratory.refresh_from_db()
+    days = {
+        name: timezone.localdate() - timedelta(days=age)
+        for name, age in (("sampled_on", 9), ("received_on", 5), ("tested_on", 2))
+    }
+    report = issue(lab, **PARTICULARS, **days)
+    content = download(lab, report).content
+    text, reader = pdf_text(content), PdfReader(io.BytesIO(content))
+    for words in (
+        *PARTICULARS.values(),
+        *details.values(),
+        *map(str, days.values()),
+        "relate only to the item tested",
+        "Who did what",
+    ):
+        assert words in text
+    assert len(reader.pages[0].images) == 1
+    assert {name: files[0] for name, files in reader.attachments.items()} == report.reviews[0].evaluation.frozen_files()
+    assert b"pdfaid" in reader.root_object["/Metadata"].get_data()
+
+
+@pytest.mark.parametrize(
+    ("choice", "headline", "why"),
+    [
+        ({}, "= 0.83 MJ/kg, with a 95 % coverage interval of 0.09 to 1.57 MJ/kg", "the wider of the two is stated"),
+        (
+            {"states": "gum", "states_because": "The ends differ by 2 %"},
+            "= (0.83 ± 0.73) MJ/kg",
+            "the GUM interval is stated: The ends differ by 2 %",
+        ),
+    ],
+)
+def test_the_approver_sees_a_contradiction_and_the_report_says_what_it_states(lab, choice, headline, why):
+    budget, manager = lab.submitted(), signed_in(lab.manager)
+    assert "The report states" in manager.get(budget.get_absolute_url()).text
+    url, signature = (
+        reverse("budgets:approve", args=[budget.pk]),
+        {"password": lab.password, "digest": budget.evaluation.digest},
+    )
+    assert "must say why" in manager.post(url, signature | {"states": "gum"}).text
+    manager.post(url, signature | choice)
+    run_jobs()
+    first_page = page_texts(download(lab, Report.objects.get()).content)[0]
+    assert headline in first_page
+    assert why in first_page
+
+
+def test_limits_typed_for_a_test_give_a_verdict_on_the_first_page(lab):
+    limits = {
+        "upper-PCS": "1,4",
+        "conformity-rule": "four_outcomes",
+        "conformity-specification": "EN 13501-1, class A1",
+    }
+    signed_in(lab.technician).post(reverse("budgets:new", args=[lab.version.pk]), lab.form_data(**limits))
+    run_jobs()
+    report = lab.examples.approve(Budget.objects.get()).reviews.get().report
+    run_jobs()
+    first_page = page_texts(download(lab, report).content)[0]
+    for words in (
+        "Conditional pass",
+        "at most 1.4 MJ/kg",
+        "Probability of conformity: 94.",
+        "upper limit 1.4",
+        "EN 13501-1",
+        "four outcomes, with a guard band of 1 × U",
+    ):
+        assert words in first_page
+
+
+def test_a_draft_is_watermarked_on_every_page_and_not_sealed(lab):
+    content = signed_in(lab.technician).get(reverse("reports:draft", args=[lab.draft().evaluation.pk])).content
+    assert all("DRAFT" in page for page in page_texts(content))
+    assert b"/ByteRange" not in content
+
+
+def test_nothing_overflows_with_500_readings_and_long_names(lab):
+    long_name = "Verylongname" * 24
+    gross = [f"{3 + row / 1000:.4f}" for row in range(500)]
+    budget = weigh(
+        lab,
+        method(lab, WEIGHING.replace("Net mass", long_name)),
+        gross,
+        item=long_name,
+        customer=long_name,
+        remarks=long_name * 10,
+    )
+    report = lab.examples.approve(budget).reviews.get().report
+    run_jobs()
+    content = download(lab, report).content
+    pages = page_texts(content)
+    assert all(reading in " ".join(pages) for reading in gross)
+    assert all("No. gross" in page for page in pages if sum(reading in page for reading in gross) > 10)
+    assert max(text_extents(content)) <= 194 / 25.4 * 72

@@ -1,0 +1,125 @@
+"""Issuing, amending, withdrawing, and the evidence."""
+
+import hashlib
+import io
+import json
+import zipfile
+
+from django.test import Client
+from django.urls import reverse
+from django.utils import timezone
+
+from budgets.models import Budget
+from budgets.services import entry, review
+from budgets.services.amendments import start_amendment
+from labuncert.files.services import store_upload
+from reports.models import Report
+from tests.budgets.test_recall import Chain
+from tests.laboratory import ROCK_WOOL, run_jobs, signed_in
+from tests.pdf import pdf_text
+from tests.reports.test_pdf import download, issue
+
+
+def public_status(report):
+    return Client().get(reverse("reports:status", args=[report.token])).text
+
+
+def held(lab, **changes):
+    budget = lab.submitted(**changes)
+    return review.approve_budget(
+        budget, actor=lab.manager, password=lab.password, digest=budget.evaluation.digest, hold=True
+    )
+
+
+def issue_together(lab, *approvals):
+    return signed_in(lab.manager).post(
+        reverse("reports:issue"), {"budgets": [each.pk for each in approvals], "password": lab.password}
+    )
+
+
+def amended(lab, budget, **changes):
+    amendment = start_amendment(budget, actor=lab.technician, reason="The rise was misread")
+    entry.save_budget(amendment, actor=lab.technician, changes=changes, revision=1)
+    run_jobs()
+    report = lab.examples.approve(Budget.objects.get(pk=amendment.pk)).reviews.get().report
+    run_jobs()
+    return Report.objects.get(pk=report.pk)
+
+
+def test_an_amendment_has_a_new_number_the_reason_and_what_changed(lab):
+    old = issue(lab)
+    issued = download(lab, old).content
+    assert "is current" in public_status(old)
+    new = amended(lab, old.reviews[0].budget, entries=ROCK_WOOL | {"dT": "1.364"})
+    text = pdf_text(download(lab, new).content)
+    assert new.number[-4:] == "0002"
+    for words in (f"this replaces {old.number}", "The rise was misread", "Reading dT 1.345 1.364"):
+        assert words in text
+    assert download(lab, old).content == issued
+    assert "has been replaced" in public_status(old)
+    assert not any(words in public_status(old) for words in (old.number, new.number, "Rock wool", "Demonstration"))
+
+
+def test_several_budgets_on_one_item_share_a_report_and_one_can_be_amended(lab):
+    first, second, other = held(lab), held(lab, entries=ROCK_WOOL | {"dT": "1.364"}), held(lab, item="Glass wool")
+    assert "3 approved budgets have no report" in signed_in(lab.manager).get("/").text
+    assert "about one item" in issue_together(lab, first, other).text
+    issue_together(lab, first, second)
+    issue_together(lab, first)
+    assert Report.objects.count() == 1
+    report = amended(lab, second.budget, remarks="Corrected")
+    assert [each.budget.number for each in report.reviews] == ["B-00001", "B-00004"]
+    text = pdf_text(download(lab, report).content)
+    for words in ("= 0.83 MJ/kg", "= 1.20 MJ/kg", "Annex 2"):
+        assert words in text
+
+
+def test_a_withdrawal_needs_a_reason_and_the_password_and_keeps_the_report(lab):
+    report, manager = issue(lab), signed_in(lab.manager)
+    url = reverse("reports:withdraw", args=[report.pk])
+    assert "not your password" in manager.post(url, {"reason": "Wrong item", "password": "x"}).text
+    assert "Wrong item" in manager.post(url, {"reason": "Wrong item", "password": lab.password}, follow=True).text
+    assert "has been withdrawn" in public_status(report)
+    assert download(lab, report).headers["Content-Disposition"].endswith('-withdrawn.pdf"')
+    assert Client().get(reverse("reports:status", args=[report.token[:-1]])).status_code == 404
+
+
+def test_filters(lab):
+    lab.approve(lab.submitted(item="Lã de ROCHA"))
+    today = timezone.localdate().isoformat()
+
+    def found(**filters):
+        return len(signed_in(lab.auditor).get(reverse("reports:list"), filters).context["page"])
+
+    assert found(q="LÃ bal-01", status="current", method=lab.version.method_id, since=today, until=today) == 1
+    assert found(status="withdrawn") == found(until="2020-01-01") == found(since="yesterday") == 0
+
+
+def test_the_evidence_holds_the_whole_chain_with_its_checksums(lab):
+    chain = Chain(lab)
+    upload = store_upload("../=ra;w.csv", b"m\n50\n", actor=lab.technician, laboratory=lab.laboratory)
+    draft = lab.draft(
+        version=chain.weighing.method_version,
+        entries={"m": "50"},
+        instruments={"scale": chain.scale.pk},
+        uploads=[upload.pk],
+    )
+    report = lab.examples.approve(draft).reviews.get().report
+    run_jobs()
+    archive = zipfile.ZipFile(
+        io.BytesIO(signed_in(lab.auditor).get(reverse("reports:evidence", args=[report.pk])).content)
+    )
+    files = {name: archive.read(name) for name in archive.namelist()}
+    sums = dict(line.split("  ")[::-1] for line in files.pop("SHA256SUMS").decode().splitlines())
+    assert sums == {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+    assert files[f"{report.number}.pdf"] == download(lab, report).content
+    assert files[f"budgets/{draft.number}/uploads/{upload.pk}-..raw.csv"] == b"m\n50\n"
+    assert (
+        files[f"earlier-results/{chain.calibration.number}/method-v1.toml"].decode()
+        == chain.calibration.method_version.text
+    )
+    certificates = {
+        json.loads(content)["number"] for name, content in files.items() if name.endswith("certificate.json")
+    }
+    assert certificates == {chain.external.number, chain.calibration.number}
+    assert {"approved", "released", "issued"} <= {row["action"] for row in json.loads(files["trail.json"])}
