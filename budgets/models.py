@@ -153,6 +153,7 @@ class Budget(LaboratoryRecord):
     contributors = models.ManyToManyField(User, related_name="+", editable=False)
     evaluation = models.OneToOneField("Evaluation", models.PROTECT, null=True, related_name="+", editable=False)
     changed_at = models.DateTimeField(auto_now=True)
+    search_text = models.TextField(blank=True, editable=False)
 
     frozen_when = "OLD.status = 'approved'"
 
@@ -163,6 +164,11 @@ class Budget(LaboratoryRecord):
 
     def __str__(self) -> str:
         return f"{self.number} · {self.item}"
+
+    def save(self, *arguments: Any, **options: Any) -> None:
+        words = (self.number, self.item, self.item_reference, self.customer, self.method_version.method.title)
+        self.search_text = " ".join(words).casefold()
+        super().save(*arguments, **options)
 
     def get_absolute_url(self) -> str:
         return reverse("budgets:detail", args=[self.pk])

@@ -10,6 +10,7 @@ from budgets.models import Method, Review
 from labuncert.accounts.forms import SignatureForm
 from labuncert.accounts.models import Laboratory
 from labuncert.pages.forms import DateInput, ReasonForm
+from labuncert.pages.lists import with_words
 from reports.models import Report
 from reports.services import awaiting_report
 
@@ -34,8 +35,7 @@ class ReportFilter(forms.Form):
         if not self.is_valid():
             return reports.none()
         chosen = self.cleaned_data
-        for word in chosen["q"].casefold().split()[:10]:
-            reports = reports.filter(search_text__contains=word)
+        reports = with_words(reports, chosen["q"])
         if chosen["status"]:
             reports = reports.filter(status=chosen["status"])
         if chosen["method"]:

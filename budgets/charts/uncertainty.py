@@ -113,7 +113,9 @@ def _intervals(drawing: Drawing, x: Scale, bottom: float, run: MonteCarloResult,
         (_("Monte Carlo %(percent)s %%, symmetric") % percent, run["interval"], BLUE, "none"),
         (_("Monte Carlo %(percent)s %%, shortest") % percent, run["shortest"], GREEN, "1.5 2.5"),
     )
-    for place, (label, (low, high), colour, dashes) in enumerate(intervals):
+    # The widest goes on top, so that no bracket crosses the label of another.
+    widest_first = sorted(intervals, key=lambda interval: interval[1][0] - interval[1][1])
+    for place, (label, (low, high), colour, dashes) in enumerate(widest_first):
         level = 42 + 25 * place
         drawing.line(
             (x(low), bottom),

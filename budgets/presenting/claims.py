@@ -72,7 +72,7 @@ class Verdict:
             if lower
             else _("at most %(upper)s")
         )
-        return f"{words % {'lower': lower, 'upper': upper}} {self.unit}".strip()
+        return f"{words % {'lower': lower, 'upper': upper}} {figures.printed_unit(self.unit)}".strip()
 
     @property
     def probability(self) -> str:

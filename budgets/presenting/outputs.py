@@ -10,7 +10,7 @@ from django.utils.safestring import SafeString
 from budgets.charts import uncertainty as charts
 from budgets.charts.conformity import against_limits
 from budgets.presenting import claims
-from budgets.presenting.tables import BudgetTable, budget_table, minus
+from budgets.presenting.tables import BudgetTable, budget_table, minus, printed
 from labuncert.engine import figures
 from labuncert.engine.result import BudgetRow, OutputResult, StageResult
 from labuncert.engine.rounding import round_significant, statement
@@ -29,7 +29,14 @@ class ShownOutput:
 
     @property
     def statement(self) -> str:
-        return minus(self.output["statement"])
+        return printed(self.output["statement"])
+
+    @property
+    def exact_value(self) -> str:
+        """The value with its unit, if no uncertain input enters it."""
+        if "U_stated" in self.output or any(row["enters"] and row["u"] != 0 for row in self.output["budget"]):
+            return ""
+        return self.statement.removeprefix("(").replace(" ± 0)", "", 1)
 
     @property
     def is_contradicted(self) -> bool:
@@ -41,7 +48,7 @@ class ShownOutput:
 
     @property
     def claim(self) -> str:
-        return minus(claims.claim_in_words(self.output, self.states, outwards=self.round_up))
+        return printed(claims.claim_in_words(self.output, self.states, outwards=self.round_up))
 
     @property
     def sampled(self) -> list[str]:
@@ -137,7 +144,7 @@ class ShownStage:
     @property
     def statement(self) -> str:
         at = self.stage["element"]
-        return minus(statement(self.stage["values"][at], self.stage["U"][at], self.stage["unit"]))
+        return printed(statement(self.stage["values"][at], self.stage["U"][at], self.stage["unit"]))
 
     @property
     def table(self) -> BudgetTable:

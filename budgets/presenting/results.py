@@ -15,10 +15,12 @@ from budgets.models import Evaluation, Review
 from budgets.presenting.claims import Verdict
 from budgets.presenting.outputs import ShownOutput, ShownStage
 from budgets.presenting.readings import ReadingsGrid, readings_grids, typed_texts
-from budgets.presenting.tables import Cell, aligned, minus
+from budgets.presenting.tables import Cell, aligned, minus, printed
 from budgets.series import series_in
 from labuncert.charts import curves
 from labuncert.engine import Result, figures
+
+_ROUNDING_NOISE = 1e-13
 
 
 @dataclass
@@ -97,7 +99,7 @@ class ShownResult:
             for row, (value, spread) in enumerate(zip(against.values, spreads, strict=True))
         ]
         for element, heading in zip(elements, headings, strict=True):
-            element.heading = f"{against.label or against.name} {minus(heading)} {against.unit}".strip()
+            element.heading = f"{against.label or against.name} {printed(f'{heading} {against.unit}')}".strip()
         return ShownSeries(name, elements, against, headings)
 
     @property
@@ -118,9 +120,8 @@ class ShownResult:
         elements = [
             max(each.elements, key=lambda one: (one.name == self.chosen, one.output["U"])) for each in self.series
         ]
-        return sorted(
-            [*self.scalars, *elements], key=lambda shown: list(self._outputs).index(shown.name.partition("[")[0])
-        )
+        scalars = [shown for shown in self.scalars if not shown.exact_value] or self.scalars
+        return sorted([*scalars, *elements], key=lambda shown: list(self._outputs).index(shown.name.partition("[")[0]))
 
     @property
     def stages(self) -> list[ShownStage]:
@@ -130,7 +131,7 @@ class ShownResult:
         return [
             ShownStage(name, stage, equations.get(name, ""), self._typed)
             for name, stage in stages.items()
-            if any(stage["u"])
+            if any(u > _ROUNDING_NOISE * abs(value) for value, u in zip(stage["values"], stage["u"], strict=True))
             and (name not in self._outputs or any(row["input"].partition("[")[0] in stages for row in stage["budget"]))
         ]
 
@@ -141,8 +142,8 @@ class ShownResult:
             ShownCheck(
                 name=check["name"],
                 passed=check["passed"],
-                value=minus(figures.check_value(check)) if "value" in check else "",
-                limits=minus(figures.check_limits(check)) if "value" in check else "",
+                value=printed(figures.check_value(check)) if "value" in check else "",
+                limits=printed(figures.check_limits(check)) if "value" in check else "",
                 row=None if check.get("element") is None else check["element"] + 1,
                 deviation="" if check["passed"] else self.record.get("deviations", {}).get(check["name"], ""),
             )

@@ -42,6 +42,11 @@ def minus(text: str) -> str:
     return re.sub(r"-(?=[0-9])", "−", text)
 
 
+def printed(quantity: str) -> str:
+    """A number with its unit."""
+    return figures.printed_unit(minus(quantity))
+
+
 def aligned(texts: list[str]) -> list[Cell]:
     cells = [Cell(minus(text)) for text in texts]
     _align(cells)

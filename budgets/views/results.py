@@ -20,7 +20,7 @@ from labuncert.accounts.models import Laboratory, Role
 from labuncert.pages.addresses import site_address
 from labuncert.pages.downloads import download
 from labuncert.pages.forms import ReasonForm, errors_as_messages, errors_on, form_page, posted
-from labuncert.pages.lists import page_of, searched
+from labuncert.pages.lists import page_of, with_words
 
 
 def listed_budgets(laboratory: Laboratory) -> QuerySet[Budget]:
@@ -33,15 +33,7 @@ def listed_budgets(laboratory: Laboratory) -> QuerySet[Budget]:
 
 
 def budget_list(request: MemberRequest) -> HttpResponse:
-    budgets = searched(
-        request,
-        listed_budgets(request.laboratory),
-        "number",
-        "item",
-        "item_reference",
-        "customer",
-        "method_version__method__title",
-    )
+    budgets = with_words(listed_budgets(request.laboratory), request.GET.get("q", ""))
     if request.GET.get("status") in Budget.Status.values:
         budgets = budgets.filter(status=request.GET["status"])
     return render(request, "budgets/list.html", {"page": page_of(request, budgets), "statuses": Budget.Status.choices})

@@ -34,6 +34,8 @@ def save_certificate(certificate: Certificate, *, actor: User, **fields: Any) ->
         raise ValidationError(_("Two certified values have the same name. Keep one."))
     if fields.get("formula") and (fields.get("points") or not fields.get("expanded")):
         raise ValidationError({"formula": _("A formula goes with an expanded uncertainty, and in place of points.")})
+    if fields.get("points") and fields.get("distribution", "normal") != "normal":
+        raise ValidationError({"distribution": _("The errors at points are taken as normal. Choose that here.")})
     if fields.get("as_found") and not (fields.get("points") or fields.get("expanded")):
         raise ValidationError({"as_found": _("Give the results after the adjustment too.")})
     low, high = fields.get("range_low"), fields.get("range_high")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from labuncert.charts.svg import MUTED, RULE, Drawing, shortened, text_width
-from labuncert.engine.figures import written
+from labuncert.engine.figures import printed_unit, written
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class Scale:
 
 
 def axis_title(label: str, unit: str) -> str:
+    unit = printed_unit(unit)
     return f"{label} / ({unit})" if set(unit) & set("/*· ") else f"{label} / {unit}" if unit else label
 
 

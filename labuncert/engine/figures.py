@@ -1,5 +1,6 @@
 """How a result's numbers are written, the same on a terminal, a page and a PDF."""
 
+import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
 from labuncert.engine.errors import _
@@ -14,6 +15,16 @@ def written(number: Decimal) -> str:
     if not number or -5 <= power < 10:
         return f"{number:f}"
     return f"{number.scaleb(-power):f}×10{str(power).translate(_SUPERSCRIPTS)}"
+
+
+def printed_unit(text: str) -> str:
+    """A unit typed on a keyboard, as it is printed. A power that is not whole stays as typed.
+
+    >>> printed_unit("W/(m*K^2)"), printed_unit("kg * m**-3"), printed_unit("Hz^0.5")
+    ('W/(m·K²)', 'kg·m⁻³', 'Hz^0.5')
+    """
+    raised = re.sub(r"(?:\^|\*\*)(-?[0-9]+)(?![0-9.])", lambda power: power[1].translate(_SUPERSCRIPTS), text)
+    return re.sub(r" ?(?<!\*)\*(?!\*) ?", "·", raised)
 
 
 def figure(number: float | None, digits: int = 3) -> str:

@@ -11,12 +11,23 @@ Record = TypeVar("Record", bound=Model)
 _PAGE_LENGTH = 50
 
 
+def _words(query: str) -> list[str]:
+    return query[:200].replace("\0", "").split()[:10]
+
+
 def searched(request: HttpRequest, records: QuerySet[Record], *fields: str) -> QuerySet[Record]:
     """The records in which every word of ?q= stands in some field."""
-    for word in request.GET.get("q", "")[:200].replace("\0", "").split()[:10]:
+    for word in _words(request.GET.get("q", "")):
         records = records.filter(Q(*((f"{field}__icontains", word) for field in fields), _connector=Q.OR))
     return records
 
 
+def with_words(records: QuerySet[Record], query: str) -> QuerySet[Record]:
+    """For long tables, which keep their words in one case-folded column, `search_text`."""
+    return records.filter(*(Q(search_text__contains=word) for word in _words(query.casefold())))
+
+
 def page_of(request: HttpRequest, records: QuerySet[Record]) -> Page[Record]:
-    return Paginator(records, _PAGE_LENGTH).get_page(request.GET.get("page"))
+    # The ids come first, so that the rows before this page are skipped without their joins.
+    ids = Paginator(records.values_list("pk", flat=True), _PAGE_LENGTH).get_page(request.GET.get("page"))
+    return Page(list(records.filter(pk__in=list(ids))), ids.number, ids.paginator)

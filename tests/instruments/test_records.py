@@ -15,6 +15,7 @@ CERTIFICATE = {
     "values-TOTAL_FORMS": 2,
     "values-INITIAL_FORMS": 0,
 }
+POINT = {"stated_as": "error", "points-reading": "1", "points-value": "0"}
 COMPONENT = {"name": "drift", "distribution": "rectangular", "size_kind": "half_width", "size": "1,5e-6"}
 
 
@@ -48,6 +49,7 @@ def test_a_certificate_keeps_its_digits_and_cannot_be_edited_once_released(lab):
         ("add_certificate", CERTIFICATE | {"k": ""}, "k", "coverage factor"),
         ("add_certificate", CERTIFICATE | {"k": "95"}, "k", "not a percentage"),
         ("add_certificate", CERTIFICATE | {"expanded": "-1"}, "expanded", "sign"),
+        ("add_certificate", CERTIFICATE | POINT | {"distribution": "triangular"}, "distribution", "taken as normal"),
         ("add_component", COMPONENT | {"distribution": "normal"}, "distribution", "bounded"),
         ("add_component", COMPONENT | {"distribution": "student_t", "size_kind": "u"}, "dof", "degrees of freedom"),
         ("add_component", COMPONENT | {"size_kind": "expanded"}, "k", "coverage factor"),

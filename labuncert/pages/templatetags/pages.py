@@ -18,6 +18,7 @@ register = template.Library()
 
 for _filter in (
     figures.figure,
+    figures.printed_unit,
     figures.share,
     figures.degrees_of_freedom,
     figures.percentage,
