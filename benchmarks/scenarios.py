@@ -94,7 +94,8 @@ class Load:
         def work(number: int) -> None:
             person = Person(self._port, f"technician-{number}", demo.manager_password)
             look = [reverse("home"), reverse("budgets:list") + f"?q=sample+{number}", self._form_path]
-            for step in [*(partial(person.open, path) for path in look), *[partial(self._preview, person)] * 6]:
+            steps: list[Callable[[], object]] = [partial(person.open, path) for path in look]
+            for step in steps + [partial(self._preview, person)] * 6:
                 time.sleep(random.uniform(*_THINKING_SECONDS))
                 waits.append(_seconds(step))
             report = self._manager.approve(*person.enter_and_submit(self._form_path, self._form))

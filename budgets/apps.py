@@ -7,7 +7,8 @@ class BudgetsConfig(AppConfig):
     def ready(self) -> None:
         # Models cannot be imported before the apps are ready.
         from budgets.recall import services
-        from instruments.signals import certificate_withdrawn, found_out_of_tolerance
+        from instruments.signals import certificate_released, certificate_withdrawn, found_out_of_tolerance
 
         certificate_withdrawn.connect(services.on_withdrawal)
         found_out_of_tolerance.connect(services.on_out_of_tolerance)
+        certificate_released.connect(services.on_release)

@@ -118,7 +118,7 @@ class BudgetForm(forms.Form):
 
     def full_clean(self) -> None:
         super().full_clean()
-        for bound in self.input_fields if self.is_bound else ():
+        for bound in (*self.input_fields, *self.conformity_fields[2:]) if self.is_bound else ():
             typed, read = bound.data, self.cleaned_data.get(bound.name)
             pairs = zip(typed, read, strict=False) if isinstance(read, list) else [(typed, read)] if read else []
             # 10,048 may have been meant as ten thousand, so the reading is said back.

@@ -1,4 +1,5 @@
 import json
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -143,8 +144,6 @@ class Budget(LaboratoryRecord):
     status = models.CharField(max_length=20, choices=Status, default=Status.DRAFT, editable=False)
     amends = models.OneToOneField("self", models.PROTECT, null=True, related_name="amendment", editable=False)
     amendment_reason = models.TextField(blank=True)
-    # For an amendment after a recall: by instrument id, the certificate to use in place of the one then in force.
-    recall_certificates = models.JSONField(default=dict, blank=True, editable=False)
     revision = models.PositiveIntegerField(default=0, editable=False)
     form_token = models.UUIDField(
         null=True, unique=True, editable=False, help_text="Makes a form sent twice one budget."
@@ -262,6 +261,7 @@ class Recall(LaboratoryRecord):
     class Cause(models.TextChoices):
         WITHDRAWN = "withdrawn", _("Certificate withdrawn")
         OUT_OF_TOLERANCE = "out_of_tolerance", _("Found out of tolerance")
+        LATE = "late", _("Calibration released late")
 
     certificate = models.ForeignKey(Certificate, models.PROTECT, related_name="recalls")
     cause = models.CharField(max_length=20, choices=Cause)
@@ -279,10 +279,9 @@ class Recall(LaboratoryRecord):
     def get_absolute_url(self) -> str:
         return reverse("recalls:detail", args=[self.pk])
 
-    @property
-    def uses_as_found(self) -> bool:
-        """A later calibration describes the time before it by its results before adjustment."""
-        return bool(self.replacement and self.replacement.calibrated_on > self.certificate.calibrated_on)
+    def covers(self, day: date) -> bool:
+        """A calibration that was released late leaves the tests before it as they are."""
+        return self.cause != self.Cause.LATE or bool(self.replacement and self.replacement.calibrated_on < day)
 
 
 class RecallItem(LaboratoryRecord):

@@ -62,3 +62,18 @@ def with_specification(definition: Definition, entered: dict[str, str] | None) -
         rule["guard"] = float(stated["conformity-guard"])
     has_limits = any(side in output for output in outputs.values() for side in _SIDES)
     return {"outputs": outputs, "conformity": rule if has_limits else {}}
+
+
+def reversed_limits(outputs: dict[str, Any]) -> dict[str, list[str]]:
+    """Faults, by form field."""
+    return {
+        f"upper-{name}": [str(_("This must be above the lower limit."))]
+        for name, output in outputs.items()
+        if "lower" in output and "upper" in output and output["lower"] >= output["upper"]
+    }
+
+
+def departs_from_method(definition: Definition, entered: dict[str, str] | None) -> bool:
+    """Whether the method has limits of its own, and these limits or this rule are others."""
+    own = with_specification(definition, None)
+    return bool(own["conformity"]) and own != with_specification(definition, entered)

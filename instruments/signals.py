@@ -6,3 +6,5 @@ from django.dispatch import Signal
 certificate_withdrawn = Signal()
 # With `certificate` (the one in force until then), `finding` (the new one) and `actor`.
 found_out_of_tolerance = Signal()
+# With `certificate` and `actor`.
+certificate_released = Signal()

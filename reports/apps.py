@@ -7,9 +7,11 @@ class ReportsConfig(AppConfig):
     def ready(self) -> None:
         # Models cannot be imported before the apps are ready.
         from budgets.signals import budget_approved
+        from instruments.signals import certificate_withdrawn
         from labuncert.accounts.signals import laboratory_created
         from reports.sealing.keys import give_first_key
-        from reports.services import on_approval
+        from reports.services import on_approval, on_withdrawn_certificate
 
         laboratory_created.connect(give_first_key)
         budget_approved.connect(on_approval)
+        certificate_withdrawn.connect(on_withdrawn_certificate)

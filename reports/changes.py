@@ -25,6 +25,7 @@ def _facts(review: Review) -> Iterator[tuple[str, str]]:
                 _("Conformity of %(name)s") % {"name": name},
                 f"{item.verdict.name} ({item.verdict.limits}; {item.verdict.rule})",
             )
+            yield _("Specification"), item.verdict.conformity["specification"]
     for field in Budget._meta.concrete_fields:
         if field.name in PARTICULARS:
             yield capfirst(str(field.verbose_name)), record[field.name]
@@ -35,6 +36,8 @@ def _facts(review: Review) -> Iterator[tuple[str, str]]:
         yield used["role"], ", ".join(filter(None, (used["code"], used.get("number"))))
     for link in record["links"]:
         yield link["label"], link["number"]
+    for obstacle in record["obstacles"]:
+        yield _("Concession: %(text)s") % obstacle, obstacle["concession"]["reason"]
     for check in shown.checks:
         yield check.name, _("passed") if check.passed else f"{_('failed')}: {check.deviation}"
 

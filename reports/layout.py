@@ -13,7 +13,7 @@ from labuncert.audit.models import AuditEntry
 from labuncert.audit.services import history_of
 from reports.models import Report
 from reports.pdf import render_html
-from reports.services import letterhead
+from reports.services import is_one_item, letterhead
 
 
 def _part(evaluation: Evaluation, review: Review | None) -> dict[str, Any]:
@@ -42,6 +42,7 @@ def render_report(report: Report, key: Any) -> bytes:
         "letterhead": report.letterhead,
         "issued_at": report.issued_at,
         "parts": [_part(review.evaluation, review) for review in reviews],
+        "items_differ": not is_one_item(reviews),
         "key": key,
         "anchor": AuditEntry.objects.filter(pk__in=history_of(report)).order_by("pk").first(),
     }

@@ -32,9 +32,11 @@ class Report(LaboratoryRecord):
     # The laboratory's name, address, accreditation and logo on the day of issue.
     letterhead = models.JSONField()
     issued_at = models.DateTimeField()
-    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replacement")
+    # A withdrawn report of several budgets is replaced one budget at a time.
+    replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="replacements")
     reason = models.TextField(blank=True, help_text="Why it replaces the other.")
     changes = models.JSONField(default=list)
+    doubts = models.JSONField(default=list, help_text="About the results that an amendment carried over.")
     site = models.CharField(max_length=300, help_text="The installation's address, for the QR code.")
     token = models.CharField(max_length=40, unique=True, default=unguessable)
     # Copies from its budgets, for lists and searches.

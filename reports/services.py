@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from budgets.models import Budget, Review
 from budgets.presenting import present_review
+from budgets.recall.doubts import doubts_about
 from instruments.models import Certificate
 from instruments.services.certificates import withdraw_certificate
 from labuncert.accounts.access import locked, require_role
@@ -35,7 +36,7 @@ def on_approval(review: Review, hold: bool, site: str, **_signal: Any) -> None:
     """Runs inside the approval's transaction, so that no number is skipped and no report is lost."""
     assert review.signature
     amended = review.budget.amends
-    earlier = Report.objects.filter(approvals__budget=amended, replacement=None).first() if amended else None
+    earlier = Report.objects.filter(approvals__budget=amended).first() if amended else None
     if earlier:
         _replace(locked(earlier), review, site)
     elif not hold:
@@ -44,16 +45,19 @@ def on_approval(review: Review, hold: bool, site: str, **_signal: Any) -> None:
 
 def _replace(earlier: Report, review: Review, site: str) -> None:
     assert review.signature
-    if Report.objects.filter(replaces=earlier).exists():
+    if earlier.status == Report.Status.REPLACED:
         raise ValidationError(_("Its report was replaced a moment ago. Approve it again."))
     (old,) = (each for each in earlier.reviews if each.budget == review.budget.amends)
     # What was withdrawn does not come back because another budget of its report was amended.
     kept = [each for each in earlier.reviews if each != old and earlier.status == Report.Status.CURRENT]
     reason = review.budget.amendment_reason
+    doubts = [doubt for each in kept for doubt in doubts_about(each.evaluation)]
+    changes = changes_between(old, review)
     report = _issue(
-        [*kept, review], review.signature, site, replaces=earlier, reason=reason, changes=changes_between(old, review)
+        [*kept, review], review.signature, site, replaces=earlier, reason=reason, changes=changes, doubts=doubts
     )
-    _set_status(earlier, Report.Status.REPLACED, Action.REPLACED, review.reviewer, f"{report.number}: {reason}")
+    if kept or not earlier.approvals.exclude(budget__amendment__status=Budget.Status.APPROVED).exists():
+        _set_status(earlier, Report.Status.REPLACED, Action.REPLACED, review.reviewer, f"{report.number}: {reason}")
 
 
 def _issue(reviews: Sequence[Review], signature: Signature, site: str, **amendment: Any) -> Report:
@@ -73,7 +77,7 @@ def _issue(reviews: Sequence[Review], signature: Signature, site: str, **amendme
         letterhead=letterhead(laboratory),
         issued_at=now,
         site=settings.SITE_URL or site or "http://127.0.0.1:8000",
-        item=records[0]["item"],
+        item="; ".join(dict.fromkeys(each["item"] for each in records)),
         methods=methods,
         statement="; ".join(present_review(review).headline for review in reviews),
         search_text=" ".join(
@@ -93,6 +97,18 @@ def _issue(reviews: Sequence[Review], signature: Signature, site: str, **amendme
     return report
 
 
+def is_one_item(reviews: Sequence[Review]) -> bool:
+    return len({(each.budget.item, each.budget.item_reference, each.budget.customer) for each in reviews}) == 1
+
+
+def on_withdrawn_certificate(certificate: Certificate, **_signal: Any) -> None:
+    """An in-house certificate and its report are one statement, so they stand or fall together."""
+    approvals = Review.objects.filter(evaluation__calibration__certificate=certificate)
+    unamended = approvals.exclude(budget__amendment__status=Budget.Status.APPROVED)
+    if report := Report.objects.filter(approvals__in=unamended, status=Report.Status.CURRENT).first():
+        raise ValidationError(_("Withdraw or amend %(number)s; that withdraws this too.") % {"number": report.number})
+
+
 def awaiting_report(laboratory: Laboratory) -> QuerySet[Review]:
     approvals = Review.objects.filter(laboratory=laboratory, signature__isnull=False, reports=None)
     return approvals.exclude(budget__amendment__status=Budget.Status.APPROVED).select_related("budget", "evaluation")
@@ -109,7 +125,9 @@ def issue_report(reviews: Sequence[Review], *, actor: User, password: str, site:
         raise ValidationError(_("One of these budgets already has a report."))
     if len(reviews) > MOST_BUDGETS:
         raise ValidationError({"budgets": _("A report holds at most %(most)d budgets.") % {"most": MOST_BUDGETS}})
-    if len({(review.budget.item, review.budget.item_reference, review.budget.customer) for review in reviews}) > 1:
+    if doubts := [doubt for review in reviews for doubt in doubts_about(review.evaluation)]:
+        raise ValidationError([*doubts, _("Amend the budget first, or let it stand on the recall's page.")])
+    if not is_one_item(reviews):
         raise ValidationError(
             {"budgets": _("One report is about one item: these differ in their item, its reference or the customer.")}
         )

@@ -4,6 +4,7 @@ from django.test import Client
 from django.utils import timezone
 
 from budgets.models import Budget
+from budgets.recall.services import RECALL_TASK
 from budgets.services import entry, methods, review
 from demo import combustion
 from demo.examples import Examples
@@ -25,7 +26,8 @@ def run_jobs(**which):
 
 
 def run_evaluations():
-    run_jobs(task=entry.EVALUATE_TASK)
+    """All but the PDFs, which take a second each."""
+    run_jobs(task__in=(entry.EVALUATE_TASK, RECALL_TASK))
 
 
 def signed_in(user):
@@ -81,7 +83,7 @@ class Lab:
             actor=actor or self.technician,
             changes=changes,
         )
-        run_jobs()
+        run_evaluations()
         return Budget.objects.get(pk=budget.pk)
 
     def submitted(self, actor=None, **changes):

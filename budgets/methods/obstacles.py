@@ -8,7 +8,8 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from budgets.methods.definition import MethodInput, Typed
-from budgets.models import Budget, Evaluation, Recall, RecallItem, in_house_evaluation
+from budgets.methods.in_force import in_force, on_record, recall_of
+from budgets.models import Budget, Evaluation, RecallItem, in_house_evaluation
 from instruments.calibration import calibrated_range
 from instruments.models import Certificate, Instrument
 from labuncert.engine.units import parse_unit
@@ -29,18 +30,25 @@ def of_instrument(instrument: Instrument, form_field: str) -> Iterator[Obstacle]
         )
 
 
-def of_certificate(certificate: Certificate, day: date, form_field: str) -> Iterator[Obstacle]:
-    names = {
-        "number": certificate.number,
-        "code": certificate.instrument.code,
-        "until": date_format(certificate.valid_until),
-        "day": date_format(day),
-    }
-    latest = certificate.instrument.latest_certificate(day)
+def _of_expiry(certificate: Certificate, day: date, form_field: str) -> Iterator[Obstacle]:
     if certificate.valid_until < day:
-        text = _("Certificate %(number)s of %(code)s expired on %(until)s, before the test on %(day)s.") % names
+        text = _("Certificate %(number)s of %(code)s expired on %(until)s, before the test on %(day)s.") % {
+            "number": certificate.number,
+            "code": certificate.instrument.code,
+            "until": date_format(certificate.valid_until),
+            "day": date_format(day),
+        }
         yield Obstacle(f"expired {certificate.pk} {day}", text, form_field)
-    if Recall.objects.filter(certificate=certificate).exists():
+
+
+def of_certificate(certificate: Certificate, day: date, form_field: str) -> Iterator[Obstacle]:
+    names = {"number": certificate.number, "code": certificate.instrument.code, "day": date_format(day)}
+    latest = in_force(certificate.instrument, day)
+    yield from _of_expiry(certificate, day, form_field)
+    # A later calibration that a recall brings in does not mend a gap between the two.
+    if day < certificate.calibrated_on and (earlier := on_record(certificate.instrument, day)):
+        yield from _of_expiry(earlier, day, form_field)
+    if recall_of(certificate, day):
         yield Obstacle(
             f"recalled {certificate.pk}", _("Certificate %(number)s of %(code)s is under recall.") % names, form_field
         )
@@ -49,6 +57,17 @@ def of_certificate(certificate: Certificate, day: date, form_field: str) -> Iter
         yield Obstacle(f"replaced {certificate.pk} {day}", text, form_field)
     if calibration := in_house_evaluation(certificate):
         yield from of_source(calibration, form_field)
+
+
+def of_missing_results(certificate: Certificate, form_field: str) -> Iterator[Obstacle]:
+    """A certificate with certified values alone must not silently take away the calibration of the readings."""
+    others = certificate.instrument.certificates.all()
+    if not certificate.has_reading_results and any(
+        other.has_reading_results and other.released_by_id for other in others
+    ):
+        names = {"number": certificate.number, "code": certificate.instrument.code}
+        text = _("Certificate %(number)s gives no results for readings, although another of %(code)s does.") % names
+        yield Obstacle(f"no readings {certificate.pk}", text, form_field)
 
 
 def of_source(evaluation: Evaluation, form_field: str) -> Iterator[Obstacle]:

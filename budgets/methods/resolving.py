@@ -14,9 +14,11 @@ from django.utils.translation import gettext as _
 from budgets.methods import obstacles
 from budgets.methods.definition import InstrumentRole, Link, MethodInput
 from budgets.methods.filling import filled_inputs, input_field, left_out
+from budgets.methods.in_force import in_force
 from budgets.methods.obstacles import Obstacle
+from budgets.methods.sources import take_result
 from budgets.models import Budget, Evaluation, in_house_evaluation
-from budgets.specification import with_specification
+from budgets.specification import reversed_limits, with_specification
 from instruments import drift
 from instruments.calibration import certified_instrument, reading_results
 from instruments.models import Certificate, Instrument
@@ -63,15 +65,6 @@ def linkable_budgets(link: Link, laboratory: Laboratory) -> QuerySet[Budget]:
     return approved.filter(method_version__kind=link.kind) if link.kind else approved
 
 
-def add_source(budget_file: dict[str, Any], evaluation: Evaluation) -> str:
-    """Put another budget's whole file into this one, so that nothing about its errors is lost."""
-    source, sources = json.loads(evaluation.budget_file), budget_file.setdefault("sources", {})
-    sources |= source.get("sources", {})
-    left_behind = ("sources", "monte_carlo", "stages", "checks", "conformity")
-    sources[evaluation.budget.number] = {key: value for key, value in source.items() if key not in left_behind}
-    return evaluation.budget.number
-
-
 def certified_key(instrument: Instrument, quantity: str) -> str:
     return f"{instrument.code}: {quantity.casefold()}"
 
@@ -109,7 +102,7 @@ class _Resolver:
     def resolve(self) -> Resolved:
         budget, definition, resolved = self._budget, self._definition, self._resolved
         candidates = Instrument.objects.filter(laboratory=budget.laboratory).prefetch_related(
-            "certificates", "components"
+            "certificates__recalls", "components"
         )
         chosen = candidates.in_bulk(budget.instruments.values())
         for name, role in definition.roles.items():
@@ -123,6 +116,7 @@ class _Resolver:
             entry = definition.inputs[name]
             with self._blaming(link_field(entry.link) if entry.link else role_field(entry.role)):
                 filled |= self._origin(entry)
+        self._faults |= reversed_limits(resolved.budget_file["outputs"])
         if self._faults:
             raise ValidationError(self._faults)
         resolved.obstacles = list({obstacle.key: obstacle for obstacle in resolved.obstacles}.values())
@@ -147,28 +141,24 @@ class _Resolver:
         )
         if spoken_for and not any(entry.role == role.name for entry in definition.inputs.values()):
             return Used(instrument, None)
-        if instead := self._budget.recall_certificates.get(str(instrument.pk)):
-            replacement = instrument.certificates.filter(
-                pk=instead["certificate"], status=Certificate.Status.RELEASED
-            ).first()
-            if replacement:
-                return Used(instrument, replacement, instead["as_found"])
-        certificate = instrument.latest_certificate(day)
+        certificate = in_force(instrument, day)
         if certificate is None:
             names = {"code": instrument.code, "day": date_format(day)}
             raise ValidationError(_("%(code)s has no released certificate from %(day)s or before.") % names)
         found += obstacles.of_certificate(certificate, day, role_field(role.name))
-        return Used(instrument, certificate)
+        return Used(instrument, certificate, as_found=day < certificate.calibrated_on)
 
     def _link(self, link: Link) -> Evaluation:
         budget, used = self._budget, self._resolved.used.get(link.same_instrument)
         linkable = linkable_budgets(link, budget.laboratory)
         source = linkable.filter(pk=budget.links.get(link.name)).first()
-        if link.name not in budget.links and used and (latest := used.instrument.latest_certificate(budget.tested_on)):
+        latest = in_force(used.instrument, budget.tested_on) if used else None
+        if link.name not in budget.links and latest:
             source = linkable.filter(evaluation__calibration__certificate=latest).first()
         if source is None or source.evaluation is None:
             raise ValidationError(_("Choose the approved budget that gives this."))
-        if source.tested_on > budget.tested_on:
+        # A recall may put a later calibration in the place of the one that was in force.
+        if source.tested_on > budget.tested_on and not (latest and in_house_evaluation(latest) == source.evaluation):
             names = {"number": source.number, "day": date_format(source.tested_on)}
             raise ValidationError(_("%(number)s was measured on %(day)s, after this test.") % names)
         if used and used.instrument.pk not in source.instruments.values():
@@ -197,7 +187,7 @@ class _Resolver:
         if stated is None or not parse_unit(stated.get("unit", "")).converts_to(parse_unit(entry.unit)):
             names = {"number": evaluation.budget.number, "output": output, "unit": entry.unit or "1"}
             raise ValidationError(_("%(number)s has no result %(output)s that converts to %(unit)s.") % names)
-        return {"from": f"{add_source(self._resolved.budget_file, evaluation)}.{output}"}
+        return {"from": take_result(self._resolved.budget_file, evaluation, output)}
 
     def _certified(self, entry: MethodInput, used: Used) -> dict[str, Any]:
         if used.certificate is None:
@@ -256,6 +246,8 @@ class _Resolver:
             raise ValidationError(
                 _("Neither %(code)s nor its certificate gives any uncertainty for “%(name)s”.") % names
             )
+        if certificate:
+            self._resolved.obstacles += obstacles.of_missing_results(certificate, role_field(entry.role))
         if certificate and entry.enter:
             typed = self._budget.entries[entry.name]
             self._resolved.obstacles += obstacles.of_readings(

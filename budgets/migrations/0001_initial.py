@@ -89,7 +89,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("amendment_reason", models.TextField(blank=True)),
-                ("recall_certificates", models.JSONField(blank=True, default=dict, editable=False)),
                 ("revision", models.PositiveIntegerField(default=0, editable=False)),
                 (
                     "form_token",
@@ -98,6 +97,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("changed_at", models.DateTimeField(auto_now=True)),
+                ("search_text", models.TextField(blank=True, editable=False)),
                 (
                     "amends",
                     models.OneToOneField(
@@ -420,6 +420,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("withdrawn", "Certificate withdrawn"),
                             ("out_of_tolerance", "Found out of tolerance"),
+                            ("late", "Calibration released late"),
                         ],
                         max_length=20,
                     ),

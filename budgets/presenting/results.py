@@ -39,6 +39,10 @@ class ShownSeries:
     @property
     def rows(self) -> Iterator[tuple[ShownOutput, Cell, Cell, Cell]]:
         pairs = [re.findall(r"-?[0-9.]+", each.output["statement"].partition(")")[0]) for each in self.elements]
+        pairs = [
+            [each.sampled[0], ""] if each.states_monte_carlo else pair
+            for each, pair in zip(self.elements, pairs, strict=True)
+        ]
         values, expanded = (aligned([pair[side] for pair in pairs]) for side in (0, 1))
         return zip(self.elements, aligned(self.headings), values, expanded, strict=True)
 

@@ -1,6 +1,7 @@
 """Following the chain of results, up and down."""
 
 from collections.abc import Iterable
+from datetime import date
 
 from budgets.models import Evaluation
 from instruments.models import Certificate
@@ -14,9 +15,10 @@ def _closure(start: Iterable[int], relation: str) -> set[int]:
     return found
 
 
-def resting_on(certificate: Certificate) -> set[int]:
-    """The id of every evaluation that used the certificate, or a result that did."""
-    return _closure(certificate.evaluations.values_list("pk", flat=True), "sources")
+def resting_on(certificate: Certificate, after: date = date.min) -> set[int]:
+    """The id of every evaluation that used the certificate for a test after a day, or a result that did."""
+    direct = certificate.evaluations.filter(budget__tested_on__gt=after)
+    return _closure(direct.values_list("pk", flat=True), "sources")
 
 
 def beneath(evaluation: Evaluation) -> set[int]:

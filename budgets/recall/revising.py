@@ -2,13 +2,16 @@
 
 import copy
 import json
+from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from budgets.methods.resolving import add_source, certified_key, certified_value
-from budgets.models import Calibration, Evaluation, Recall, in_house_evaluation
+from budgets.methods.resolving import certified_key, certified_value
+from budgets.methods.sources import take_result, taken_from
+from budgets.models import Budget, Calibration, Evaluation, Recall, in_house_evaluation
 from budgets.recall.dependants import beneath, resting_on
 from budgets.services.calibrations import certificate_results
 from instruments.calibration import certified_instrument, reading_results
@@ -25,13 +28,17 @@ class Revision:
 
     def budget_file(self, evaluation: Evaluation) -> dict[str, Any]:
         data: dict[str, Any] = json.loads(evaluation.budget_file)
-        self._exchange_results(data)
-        _exchange(data, self._recall.certificate, self._replacement, as_found=self._recall.uses_as_found)
+        for budget, day in _dated_parts(data, evaluation):
+            if self._recall.covers(day):
+                self._exchange_results(budget, data)
+                as_found = day < self._replacement.calibrated_on
+                _exchange(budget, self._recall.certificate, self._replacement, as_found=as_found)
         # Embedded sources follow by themselves, but a certificate's points are copies of an earlier result.
         for calibration in Calibration.objects.filter(
             evaluation__in=(beneath(evaluation) - {evaluation.pk}) & self._affected
         ):
-            _exchange(data, calibration.certificate, self._revised_certificate(calibration), as_found=False)
+            for budget in [data, *data.get("sources", {}).values()]:
+                _exchange(budget, calibration.certificate, self._revised_certificate(calibration), as_found=False)
         return data
 
     def _revised_certificate(self, calibration: Calibration) -> Certificate:
@@ -39,25 +46,31 @@ class Revision:
             data, revised = self.budget_file(calibration.evaluation), copy.copy(calibration.certificate)
             issued = calibration.evaluation.budget.method_version.definition.certificate
             assert issued
-            for name, value in certificate_results(
-                issued, revised.instrument, data, evaluate(data, monte_carlo=False)
-            ).items():
+            states = calibration.evaluation.reviews.exclude(signature=None).get().states
+            for name, value in certificate_results(issued, revised.instrument, data, evaluate(data), states).items():
                 setattr(revised, name, value)
             self._revised_certificates[calibration.pk] = revised
         return self._revised_certificates[calibration.pk]
 
-    def _exchange_results(self, data: dict[str, Any]) -> None:
+    def _exchange_results(self, budget: dict[str, Any], whole: dict[str, Any]) -> None:
         """Inputs that were taken from the budget behind a recalled in-house certificate."""
         old, new = in_house_evaluation(self._recall.certificate), in_house_evaluation(self._replacement)
         quantities = {value.get("output"): value["quantity"] for value in self._recall.certificate.certified_values}
-        for budget in [data, *data.get("sources", {}).values()] if old else ():
-            for entry in budget["inputs"].values():
-                source, _dot, output = entry.get("from", "").rpartition(".")
-                if old and source == old.budget.number and new:
-                    entry["from"] = f"{add_source(data, new)}.{output}"
-                elif old and source == old.budget.number:
-                    del entry["from"]
-                    _take_certified(budget, entry, self._replacement, quantities.get(output, output))
+        for entry in budget["inputs"].values():
+            source, output = taken_from(entry)
+            if old and source == old.budget.number and new:
+                entry["from"] = take_result(whole, new, output)
+            elif old and source == old.budget.number:
+                del entry["from"]
+                _take_certified(budget, entry, self._replacement, quantities.get(output, output))
+
+
+def _dated_parts(data: dict[str, Any], evaluation: Evaluation) -> Iterator[tuple[dict[str, Any], date]]:
+    """A budget file and each of its sources, with the day of its test."""
+    sources = dict(data.get("sources", {}))
+    yield data, date.fromisoformat(evaluation.record["tested_on"])
+    for source in Budget.objects.filter(laboratory=evaluation.laboratory_id, number__in=sources):
+        yield data["sources"][source.number], source.tested_on
 
 
 def _take_certified(budget: dict[str, Any], entry: dict[str, Any], certificate: Certificate, quantity: str) -> None:
@@ -66,24 +79,24 @@ def _take_certified(budget: dict[str, Any], entry: dict[str, Any], certificate: 
     budget.setdefault("instruments", {})[entry["instrument"]] = certified_instrument(certificate, stated)
 
 
-def _exchange(data: dict[str, Any], old: Certificate, new: Certificate, *, as_found: bool) -> None:
-    for budget in [data, *data.get("sources", {}).values()]:
-        for name, figures in list(budget.get("instruments", {}).items()):
-            own = [each for each in figures.get("components", []) if each.get("origin") == old.origin]
-            if not own and figures.get("calibration", {}).get("origin") != old.origin:
-                continue
-            others = [each for each in figures["components"] if each not in own]
-            if own and own[0]["name"] == "certificate":
-                for entry in (entry for entry in budget["inputs"].values() if entry.get("instrument") == name):
-                    _take_certified(budget, entry, new, name.rpartition(": ")[2])
-                    exchanged = budget["instruments"][entry["instrument"]]
-                    factor = parse_unit(figures["unit"]).size / parse_unit(exchanged["unit"]).size
-                    exchanged["components"] += [
-                        drift | {"half_width": drift["half_width"] * factor} for drift in others
-                    ]
-            elif new.has_reading_results:
-                results = reading_results(new, as_found=as_found)
-                kept = {key: value for key, value in figures.items() if key not in ("calibration", "correction")}
-                budget["instruments"][name] = kept | results | {"components": [*results["components"], *others]}
-            else:
-                raise ValidationError(_("Certificate %(number)s says nothing about readings.") % {"number": new.number})
+def _exchange(budget: dict[str, Any], old: Certificate, new: Certificate, *, as_found: bool) -> None:
+    for name, figures in list(budget.get("instruments", {}).items()):
+        # One certificate may cover several instruments.
+        if name != old.instrument.code and not name.startswith(certified_key(old.instrument, "")):
+            continue
+        own = [each for each in figures.get("components", []) if each.get("origin") == old.origin]
+        if not own and figures.get("calibration", {}).get("origin") != old.origin:
+            continue
+        others = [each for each in figures["components"] if each not in own]
+        if own and own[0]["name"] == "certificate":
+            for entry in (entry for entry in budget["inputs"].values() if entry.get("instrument") == name):
+                _take_certified(budget, entry, new, name.rpartition(": ")[2])
+                exchanged = budget["instruments"][entry["instrument"]]
+                factor = parse_unit(figures["unit"]).size / parse_unit(exchanged["unit"]).size
+                exchanged["components"] += [drift | {"half_width": drift["half_width"] * factor} for drift in others]
+        elif new.has_reading_results:
+            results = reading_results(new, as_found=as_found)
+            kept = {key: value for key, value in figures.items() if key not in ("calibration", "correction")}
+            budget["instruments"][name] = kept | results | {"components": [*results["components"], *others]}
+        else:
+            raise ValidationError(_("Certificate %(number)s says nothing about readings.") % {"number": new.number})

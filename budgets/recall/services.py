@@ -1,12 +1,14 @@
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from budgets.methods.in_force import current_successor
 from budgets.models import Budget, Recall, RecallItem
 from budgets.recall.dependants import resting_on
-from budgets.services.amendments import current_successor, start_amendment
+from budgets.services.amendments import start_amendment
 from instruments.models import Certificate
 from labuncert.accounts.access import locked, require_role
 from labuncert.accounts.models import Role, User
@@ -43,6 +45,26 @@ def on_out_of_tolerance(certificate: Certificate, finding: Certificate, actor: U
     _open_recall(certificate, Recall.Cause.OUT_OF_TOLERANCE, reason, finding, actor)
 
 
+def on_release(certificate: Certificate, actor: User, **_signal: Any) -> None:
+    """A certificate can come after the recall that waits for it, or after tests that it should have served."""
+    instrument, day = certificate.instrument, certificate.calibrated_on
+    for recall in Recall.objects.filter(
+        certificate__instrument=instrument, certificate__calibrated_on=day, cause=Recall.Cause.WITHDRAWN
+    ):
+        if recall.replacement is None or recall.replacement.calibrated_on != day:
+            evaluate_under(recall, certificate, actor=actor)
+    overtaken = instrument.certificates.filter(
+        calibrated_on__lt=day,
+        status=Certificate.Status.RELEASED,
+        evaluations__budget__tested_on__gt=day,
+        evaluations__reviews__signature__isnull=False,
+        recalls=None,
+    )
+    reason = _("Certificate %(number)s was released after tests that it covers.") % {"number": certificate.number}
+    for earlier in overtaken.distinct():
+        _open_recall(earlier, Recall.Cause.LATE, reason, certificate, actor)
+
+
 def _open_recall(
     certificate: Certificate, cause: str, reason: str, replacement: Certificate | None, actor: User
 ) -> None:
@@ -51,7 +73,8 @@ def _open_recall(
     recall = Recall.objects.create(
         laboratory=certificate.laboratory, certificate=certificate, cause=cause, reason=reason
     )
-    budgets = Budget.objects.filter(evaluation__in=resting_on(certificate)).exclude(
+    after = replacement.calibrated_on if replacement and cause == Recall.Cause.LATE else date.min
+    budgets = Budget.objects.filter(evaluation__in=resting_on(certificate, after)).exclude(
         amendment__status=Budget.Status.APPROVED
     )
     RecallItem.objects.bulk_create(
@@ -74,7 +97,8 @@ def evaluate_under(recall: Recall, replacement: Certificate, *, actor: User) -> 
     """Evaluate every affected budget again in the background, with this certificate's figures."""
     require_role(actor, recall.laboratory, Role.QUALITY_MANAGER)
     recall = locked(recall)
-    if replacement not in replacements_for(recall.certificate):
+    is_settled = recall.cause == Recall.Cause.LATE and recall.replacement
+    if is_settled or replacement not in replacements_for(recall.certificate):
         raise ValidationError(_("Choose another released certificate of the same instrument."))
     before = {"new figures from": str(recall.replacement or "")}
     recall.replacement, recall.job = replacement, start_job(RECALL_TASK, recall.laboratory)
@@ -93,15 +117,11 @@ def amend(item: RecallItem, *, actor: User) -> Budget:
         if current_successor(source.budget) == source.budget:
             names = {"number": evaluation.budget.number, "source": source.budget.number}
             raise ValidationError(_("%(number)s rests on %(source)s, whose amendment must be approved first.") % names)
-    instead = {"certificate": recall.replacement.pk, "as_found": recall.uses_as_found}
-    certificates = (
-        {str(recall.certificate.instrument_id): instead} if evaluation.certificates.contains(recall.certificate) else {}
-    )
     reason = _("Recall of certificate %(number)s: %(reason)s") % {
         "number": recall.certificate.number,
         "reason": recall.reason,
     }
-    return start_amendment(evaluation.budget, actor=actor, reason=reason, recall_certificates=certificates)
+    return start_amendment(evaluation.budget, actor=actor, reason=reason)
 
 
 @transaction.atomic

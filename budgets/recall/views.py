@@ -37,7 +37,8 @@ def evaluate(request: MemberRequest, pk: int) -> HttpResponse:
     require_role(request.user, request.laboratory, Role.QUALITY_MANAGER)
     for replacement in services.replacements_for(recall.certificate):
         if str(replacement.pk) == request.POST.get("replacement"):
-            services.evaluate_under(recall, replacement, actor=request.user)
+            with errors_as_messages(request):
+                services.evaluate_under(recall, replacement, actor=request.user)
     return redirect(recall)
 
 

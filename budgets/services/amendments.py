@@ -1,11 +1,10 @@
 """An approved budget is corrected by a new one that cites it (ISO/IEC 17025, 7.8.8)."""
 
-from typing import Any
-
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from budgets.methods.in_force import source_in_force
 from budgets.models import PARTICULARS, Budget
 from budgets.services.entry import next_budget_number, preview, queue_evaluation
 from budgets.services.freezing import freeze
@@ -27,17 +26,8 @@ _COPIED = (
 )
 
 
-def current_successor(budget: Budget) -> Budget:
-    """The budget itself, or the last approved amendment of it."""
-    while amendment := Budget.objects.filter(amends=budget, status=Budget.Status.APPROVED).first():
-        budget = amendment
-    return budget
-
-
 @transaction.atomic
-def start_amendment(
-    budget: Budget, *, actor: User, reason: str, recall_certificates: dict[str, Any] | None = None
-) -> Budget:
+def start_amendment(budget: Budget, *, actor: User, reason: str) -> Budget:
     """A draft copy, for a technician to correct and submit. Starting it is not working on it."""
     require_role(actor, budget.laboratory, Role.TECHNICIAN, Role.QUALITY_MANAGER)
     budget = locked(budget)
@@ -48,8 +38,9 @@ def start_amendment(
     amendment = Budget(
         **{name: getattr(budget, name) for name in _COPIED},
         number=next_budget_number(budget.laboratory),
-        links={name: current_successor(Budget.objects.get(pk=pk)).pk for name, pk in budget.links.items()},
-        recall_certificates=budget.recall_certificates | (recall_certificates or {}),
+        links={
+            name: source_in_force(Budget.objects.get(pk=pk), budget.tested_on).pk for name, pk in budget.links.items()
+        },
         amends=budget,
         amendment_reason=reason,
         revision=1,

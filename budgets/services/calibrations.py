@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from budgets.methods.definition import IssuedCertificate
 from budgets.models import Calibration, Evaluation
+from budgets.presenting.claims import claimed
 from budgets.series import series_in
 from instruments.models import Certificate, Instrument
 from instruments.services import certificates
@@ -17,16 +18,19 @@ from labuncert.engine.result import OutputResult
 from labuncert.engine.units import parse_unit
 
 
-def _uncertainty(output: OutputResult, factor: float = 1) -> dict[str, str]:
+def _figures(output: OutputResult, states: str, factor: float = 1) -> dict[str, str]:
+    """What the report states. An interval that is not symmetric counts with its longer side."""
+    value, (low, high) = claimed(output, states)
     return {
-        "expanded": f"{output.get('U_stated', output['U']) * factor:.6g}",
+        "value": f"{value * factor:.12g}",
+        "expanded": f"{max(value - low, high - value) * factor:.6g}",
         "k": f"{output['k']:.6g}",
         "dof": f"{output['dof']:.4g}" if output["dof"] else "",
     }
 
 
 def certificate_results(
-    issued: IssuedCertificate, instrument: Instrument, budget_file: dict[str, Any], result: Result
+    issued: IssuedCertificate, instrument: Instrument, budget_file: dict[str, Any], result: Result, states: str
 ) -> dict[str, Any]:
     """The fields of the certificate that follow from a result."""
     outputs = result["outputs"]
@@ -34,9 +38,8 @@ def certificate_results(
         {
             "quantity": quantity,
             "output": name,
-            "value": f"{outputs[name]['value']:.12g}",
             "unit": outputs[name]["unit"],
-            **_uncertainty(outputs[name]),
+            **_figures(outputs[name], states),
         }
         for quantity, name in issued.values.items()
     ]
@@ -58,15 +61,14 @@ def certificate_results(
     points = [
         {
             "reading": f"{reading * to_reading:.12g}",
-            "value": f"{error['value'] * to_error:.9g}",
-            **_uncertainty(error, to_error),
+            **_figures(error, states, to_error),
         }
         for reading, error in zip(readings, errors, strict=True)
     ]
     return {"certified_values": values, "stated_as": Certificate.Stated.ERROR, "points": points}
 
 
-def issue_certificate(evaluation: Evaluation, budget_file: dict[str, Any], *, actor: User) -> None:
+def issue_certificate(evaluation: Evaluation, budget_file: dict[str, Any], *, states: str, actor: User) -> None:
     """Runs inside the approval's transaction; the approver's signature releases it."""
     budget, laboratory = evaluation.budget, evaluation.laboratory
     issued = budget.method_version.definition.certificate
@@ -81,7 +83,7 @@ def issue_certificate(evaluation: Evaluation, budget_file: dict[str, Any], *, ac
         accreditation=laboratory.accreditation,
         calibrated_on=budget.tested_on,
         valid_until=budget.tested_on + timedelta(days=issued.valid_days),
-        **certificate_results(issued, instrument, budget_file, evaluation.result),
+        **certificate_results(issued, instrument, budget_file, evaluation.result, states),
     )
     Calibration.objects.create(laboratory=laboratory, certificate=certificate, evaluation=evaluation)
     certificates.release_certificate(certificate, actor=actor)

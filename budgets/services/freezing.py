@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from budgets.methods.resolving import Resolved, resolve
 from budgets.models import PARTICULARS, Budget, Evaluation, MethodVersion, in_house_evaluation
+from budgets.specification import departs_from_method
 from instruments.models import Certificate
 from labuncert.files.models import Upload
 
@@ -86,6 +87,7 @@ def record_of(budget: Budget, resolved: Resolved) -> dict[str, Any]:
         ],
         "chain": _chain(resolved),
         "obstacles": _obstacles(budget, resolved),
+        "other_limits": departs_from_method(definition, budget.specification),
         "calibrates": bool(definition.certificate),
         "amends": {"number": budget.amends.number, "reason": budget.amendment_reason} if budget.amends else None,
         "uploads": [

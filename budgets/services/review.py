@@ -130,6 +130,6 @@ def approve_budget(
         states_because=states_because,
     )
     _move(budget, Budget.Status.APPROVED, Action.APPROVED, actor, states_because, digest=digest, states=states)
-    issue_certificate(evaluation, json.loads(evaluation.budget_file), actor=actor)
+    issue_certificate(evaluation, json.loads(evaluation.budget_file), states=states, actor=actor)
     budget_approved.send(Budget, review=review, hold=hold, site=site)
     return review

@@ -4,7 +4,9 @@ from typing import Any
 
 from django import template
 
-from budgets.models import Budget, Method, MethodVersion, Recall, RecallItem
+from budgets.methods.in_force import current_successor
+from budgets.models import Budget, Evaluation, Method, MethodVersion, Recall, RecallItem
+from budgets.recall.doubts import doubts_about_sources
 from budgets.views.results import listed_budgets
 from instruments.models import Certificate
 from labuncert.accounts.access import MemberRequest
@@ -51,3 +53,21 @@ def first_steps(laboratory: Laboratory) -> dict[str, Any]:
         "method": Method.objects.filter(laboratory=laboratory, current__isnull=False, is_one_off=False).exists(),
     }
     return {"done": done, "ready": all(done.values())}
+
+
+@register.inclusion_tag("recalls/sources.html")
+def changed_sources(evaluation: Evaluation) -> dict[str, Any]:
+    """Both ways: the changes beneath this result, and the results above it that its own change leaves behind."""
+    budget = evaluation.budget
+    if budget.status != Budget.Status.APPROVED:
+        return {}
+    is_amended = current_successor(budget) != budget
+    changed = budget.amends or (
+        budget if is_amended or evaluation.reviews.filter(reports__status="withdrawn") else None
+    )
+    above = Budget.objects.filter(evaluation__sources__budget=changed, status=Budget.Status.APPROVED)
+    return {
+        "doubts": [] if is_amended else doubts_about_sources(evaluation),
+        "changed": changed,
+        "above": above.exclude(amendment__status=Budget.Status.APPROVED)[:_PANEL_LENGTH] if changed else [],
+    }

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from instruments.calibration import points_out_of_tolerance, try_certificate
 from instruments.models import Certificate
 from instruments.services import KEEPERS
-from instruments.signals import certificate_withdrawn, found_out_of_tolerance
+from instruments.signals import certificate_released, certificate_withdrawn, found_out_of_tolerance
 from labuncert.accounts.access import locked, require_role
 from labuncert.accounts.models import Role, User
 from labuncert.audit.services import Action, record, save_recorded
@@ -94,6 +94,7 @@ def release_certificate(certificate: Certificate, *, actor: User) -> None:
     record(certificate, Action.RELEASED, actor=actor)
     if outside and previous:
         found_out_of_tolerance.send(Certificate, certificate=previous, finding=certificate, actor=actor)
+    certificate_released.send(Certificate, certificate=certificate, actor=actor)
 
 
 @transaction.atomic

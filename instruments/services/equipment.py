@@ -25,6 +25,10 @@ def save_instrument(instrument: Instrument, *, actor: User, reason: str = "", **
     namesakes = Instrument.objects.filter(laboratory=instrument.laboratory, code__iexact=fields.get("code"))
     if namesakes.exclude(pk=instrument.pk).exists():
         raise ValidationError({"code": _("Another instrument has this code.")})
+    is_renamed = instrument.pk and fields.get("code", instrument.code) != instrument.code
+    # Budgets in a chain know by the code that they share its errors.
+    if is_renamed and instrument.certificates.exclude(released_by=None).exists():
+        raise ValidationError({"code": _("Its certificates and budgets know it by its code, so that cannot change.")})
     has_figures = instrument.pk and (
         instrument.components.exists() or any(each.has_reading_results for each in instrument.certificates.all())
     )

@@ -1,6 +1,7 @@
 """Stage 6: what a report may state, given the laboratory's smallest claim and the specification."""
 
 from labuncert.engine.compiler import Compiler, Workspace
+from labuncert.engine.conformity import Limits
 from labuncert.engine.errors import _, located, quoted
 from labuncert.engine.graph import Node, column
 from labuncert.engine.gum import GumResult
@@ -30,7 +31,7 @@ def state(model: Model, gum: GumResult) -> None:
                 else run["interval"],
             }
         if measurand.output.limits:
-            output["conformity"] = _conformity(model, measurand, output, expanded)
+            output["conformity"] = _conformity(model, measurand, output, least)
 
 
 def _smallest_claim(measurand: Measurand, value: float) -> float:
@@ -42,9 +43,9 @@ def _smallest_claim(measurand: Measurand, value: float) -> float:
         return abs(Compiler(Workspace(fahrenheit=False), {"x": Node(column(value))}).compile(claim).value.item())
 
 
-def _conformity(model: Model, measurand: Measurand, output: OutputResult, expanded: float) -> Conformity:
+def _conformity(model: Model, measurand: Measurand, output: OutputResult, least: float) -> Conformity:
     limits, rule, value = measurand.output.limits, model.budget.decision_rule, output["value"]
-    run = output.get("monte_carlo")
+    run, expanded = output.get("monte_carlo"), max(output["U"], least)
     sampled = run and limits.outcome(
         rule, run["stated"]["value"], (run["stated"]["interval"][0], run["stated"]["interval"][1])
     )
@@ -56,5 +57,13 @@ def _conformity(model: Model, measurand: Measurand, output: OutputResult, expand
         "specification": rule.specification,
         "outcome": limits.outcome(rule, value, (value - expanded, value + expanded)),
         "monte_carlo_outcome": sampled or None,
-        "probability": run["within_limits"] if run else limits.probability(value, output["u"], output["dof"]),
+        "probability": _probability(limits, output, least),
     }
+
+
+def _probability(limits: Limits, output: OutputResult, least: float) -> float:
+    """Where the smallest claim is wider than the evaluation, the probability must not be surer than the claim."""
+    run = output.get("monte_carlo")
+    if run and 2 * least <= max(run["interval"][1] - run["interval"][0], 2 * output["U"]):
+        return run["within_limits"]
+    return limits.probability(output["value"], max(output["u"], least / output["k"]), output["dof"])

@@ -90,6 +90,10 @@ class Migration(migrations.Migration):
                 ("issued_at", models.DateTimeField()),
                 ("reason", models.TextField(blank=True, help_text="Why it replaces the other.")),
                 ("changes", models.JSONField(default=list)),
+                (
+                    "doubts",
+                    models.JSONField(default=list, help_text="About the results that an amendment carried over."),
+                ),
                 ("site", models.CharField(help_text="The installation's address, for the QR code.", max_length=300)),
                 ("token", models.CharField(default=reports.models.unguessable, max_length=40, unique=True)),
                 ("item", models.TextField()),
@@ -123,10 +127,10 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "replaces",
-                    models.OneToOneField(
+                    models.ForeignKey(
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="replacement",
+                        related_name="replacements",
                         to="reports.report",
                     ),
                 ),

@@ -12,7 +12,7 @@ from budgets.recall import services as recalls
 from instruments.models import Certificate
 from instruments.services.certificates import withdraw_certificate
 from tests.budgets.test_series import method
-from tests.laboratory import run_jobs, signed_in
+from tests.laboratory import run_evaluations, signed_in
 
 CALIBRATION = """format = 1
 title = "Calibration of a scale"
@@ -75,7 +75,7 @@ class Chain:
 
     def find_out_of_tolerance(self):
         self.lab.examples.certify(self.reference, 2, stated_as="error", as_found=points("2"), points=points("0"))
-        run_jobs()
+        run_evaluations()
         return Recall.objects.get()
 
 
@@ -123,14 +123,14 @@ def test_amendments_start_from_the_top_of_the_chain_and_give_the_recalls_figures
     manager, url = signed_in(lab.manager), reverse("recalls:amend", args=[recall.pk])
     for budget in (chain.calibration, chain.weighing, chain.doubling):
         manager.post(url)
-        run_jobs()
+        run_evaluations()
         amendment = Budget.objects.get(status="draft")
         assert amendment.amends == budget
         if amendment.evaluation.failed_checks:
             signed_in(lab.technician).post(
                 reverse("budgets:deviations", args=[amendment.pk]), {"reason-0": "Found later", "revision": 1}
             )
-            run_jobs()
+            run_evaluations()
         lab.examples.approve(amendment)
     assert amendment.evaluation.statement == "(97.02 ± 0.40) g"
     assert [each.status for each in chain.scale.certificates.all()] == ["released", "withdrawn"]
@@ -146,7 +146,7 @@ def test_a_withdrawal_waits_for_the_corrected_certificate(chain):
         recalls.amend(recall.items.first(), actor=lab.manager)
     corrected = lab.examples.certify(chain.reference, 50, number="Corrected", stated_as="error", points=points("-1"))
     signed_in(lab.manager).post(reverse("recalls:evaluate", args=[recall.pk]), {"replacement": corrected.pk})
-    run_jobs()
+    run_evaluations()
     assert recall.items.last().comparison["outputs"][0]["new"] == "(99.99 ± 0.40) g"
 
 
@@ -177,7 +177,7 @@ def test_a_recalled_certified_value_is_exchanged(lab):
     }
     lab.examples.certify(old.instrument, 60, number="Corrected", certified_values=[capacity])
     withdraw_certificate(old, actor=lab.manager, reason="Misprint")
-    run_jobs()
+    run_evaluations()
     (output,) = Recall.objects.get().items.get().comparison["outputs"]
     assert output["shift"] * budget.evaluation.result["outputs"]["PCS"]["U"] == pytest.approx(
         100 * 1.345 / 0.5093 / 1000

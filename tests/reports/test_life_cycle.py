@@ -15,7 +15,7 @@ from budgets.services.amendments import start_amendment
 from labuncert.files.services import store_upload
 from reports.models import Report
 from tests.budgets.test_recall import Chain
-from tests.laboratory import ROCK_WOOL, run_jobs, signed_in
+from tests.laboratory import ROCK_WOOL, run_evaluations, run_jobs, signed_in
 from tests.pdf import pdf_text
 from tests.reports.test_pdf import download, issue
 
@@ -40,9 +40,9 @@ def issue_together(lab, *approvals):
 def amended(lab, budget, **changes):
     amendment = start_amendment(budget, actor=lab.technician, reason="The rise was misread")
     entry.save_budget(amendment, actor=lab.technician, changes=changes, revision=1)
-    run_jobs()
+    run_evaluations()
     report = lab.examples.approve(Budget.objects.get(pk=amendment.pk)).reviews.get().report
-    run_jobs()
+    run_jobs(report=report)
     return Report.objects.get(pk=report.pk)
 
 

@@ -1,0 +1,41 @@
+"""What has come to light about an approved result since it was signed."""
+
+from django.utils.translation import gettext as _
+
+from budgets.methods.in_force import current_successor
+from budgets.models import Budget, Evaluation
+from budgets.recall.dependants import beneath
+from instruments.models import Certificate
+
+
+def doubts_about(evaluation: Evaluation) -> list[str]:
+    number = evaluation.budget.number
+    doubts = [
+        _("%(number)s rests on certificate %(certificate)s, which is under recall.")
+        % {"number": number, "certificate": item.recall.certificate}
+        for item in evaluation.recall_items.filter(accepted_because="")
+    ]
+    if Certificate.objects.filter(calibration__evaluation=evaluation, status=Certificate.Status.WITHDRAWN).exists():
+        doubts.append(_("The certificate that %(number)s gave has been withdrawn.") % {"number": number})
+    return doubts + doubts_about_sources(evaluation)
+
+
+def doubts_about_sources(evaluation: Evaluation) -> list[str]:
+    """A calibration is left out, since a change to its certificate opens a recall."""
+    sources = Evaluation.objects.filter(pk__in=beneath(evaluation) - {evaluation.pk}, calibration=None)
+    conceded = {obstacle["key"] for obstacle in evaluation.record["obstacles"]}
+    doubts = []
+    for source in sources.select_related("budget").order_by("pk"):
+        names = {"number": evaluation.budget.number, "source": source.budget.number}
+        successor = current_successor(source.budget)
+        if successor != source.budget:
+            if f"amended {source.pk}" not in conceded and _results(successor) != _results(source.budget):
+                doubts.append(_("%(number)s rests on %(source)s, whose results an amendment has changed.") % names)
+        elif f"withdrawn {source.pk}" not in conceded and source.reviews.filter(reports__status="withdrawn").exists():
+            doubts.append(_("%(number)s rests on %(source)s, whose report has been withdrawn.") % names)
+    return doubts
+
+
+def _results(budget: Budget) -> dict[str, tuple[float, float]]:
+    assert budget.evaluation
+    return {name: (output["value"], output["U"]) for name, output in budget.evaluation.result["outputs"].items()}

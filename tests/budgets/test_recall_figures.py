@@ -1,0 +1,190 @@
+"""Which figures a test takes around a recall. The scale reads 50 g, and its error grows in proportion."""
+
+from datetime import timedelta
+
+import pytest
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from budgets.models import Budget, Recall, RecallItem
+from budgets.recall import services as recalls
+from budgets.services import entry
+from budgets.services.amendments import start_amendment
+from instruments.models import UncertaintyComponent
+from instruments.services.certificates import withdraw_certificate
+from instruments.services.equipment import save_component, save_instrument
+from reports import services as reports
+from tests.budgets.test_recall import CALIBRATION, WEIGHING, points
+from tests.budgets.test_series import method
+from tests.laboratory import run_evaluations
+
+ONE_READING = """format = 1
+title = "One reading"
+equations = ["y = m"]
+about.kind = "weighing"
+settings.coverage_factor = 2
+roles.scale = {}
+inputs.m = { unit = "g", enter = "value", role = "scale", example = 50 }
+outputs = { y = { unit = "g" }, m = { unit = "g" } }
+"""
+DIFFERENCE = """format = 1
+title = "Difference"
+equations = ["y = m - t"]
+settings.coverage_factor = 2
+roles = { scale = {}, tare = {} }
+inputs.m = { unit = "g", enter = "value", role = "scale", example = 60 }
+inputs.t = { unit = "g", enter = "value", role = "tare", example = 50 }
+outputs.y.unit = "g"
+"""
+LINKED = """format = 1
+title = "Linked"
+equations = ["y = span"]
+settings.coverage_factor = 2
+roles.scale = {}
+links.calibration = { kind = "scale calibration", same_instrument = "scale" }
+inputs.span = { unit = "g", from = "calibration.span", example = 100 }
+outputs.y.unit = "g"
+"""
+
+
+def ago(days):
+    return timezone.localdate() - timedelta(days)
+
+
+def evaluated(budget):
+    run_evaluations()
+    return Budget.objects.get(pk=budget.pk)
+
+
+class Scale:
+    def __init__(self, lab):
+        self.lab = lab
+        self.instrument = lab.examples.register("S", name="Scale", kind="scale", unit="g", tolerance="1")
+        self.certificate = self.certify(100, points=points("0"))
+        self.test = {
+            "version": method(lab, ONE_READING),
+            "entries": {"m": "50"},
+            "instruments": {"scale": self.instrument.pk},
+        }
+
+    def certify(self, age, **results):
+        certificate = self.lab.examples.certify(self.instrument, age, stated_as="error", **results)
+        run_evaluations()
+        return certificate
+
+    def adjust(self, age):
+        return self.certify(age, as_found=points("4"), points=points("0"))
+
+    def draft(self, age):
+        return self.lab.draft(tested_on=ago(age), **self.test)
+
+    def approved(self, age):
+        return self.lab.examples.approve(self.draft(age))
+
+
+@pytest.fixture
+def scale(lab):
+    return Scale(lab)
+
+
+def shown_and_amended(lab, item):
+    run_evaluations()
+    item.refresh_from_db()
+    amendment = evaluated(recalls.amend(item, actor=lab.manager))
+    assert not amendment.evaluation.needs_concession
+    return {item.comparison["outputs"][0]["new"], amendment.evaluation.statement}
+
+
+@pytest.mark.parametrize(("age", "expected"), [(20, "(48.00 ± 0.20) g"), (3, "(50.00 ± 0.20) g")])
+def test_only_a_test_before_the_adjustment_takes_the_points_as_found(lab, scale, age, expected):
+    scale.approved(age)
+    scale.adjust(10)
+    assert shown_and_amended(lab, RecallItem.objects.get()) == {expected}
+
+
+def test_drafts_and_open_amendments_take_the_new_figures(lab, scale):
+    waiting = [evaluated(start_amendment(scale.approved(20), actor=lab.technician, reason="A typo")), scale.draft(20)]
+    scale.adjust(10)
+    for budget in waiting:
+        entry.evaluate_again(budget, actor=lab.technician)
+        assert evaluated(budget).evaluation.statement == "(48.00 ± 0.20) g"
+
+
+@pytest.mark.parametrize(("replacement_age", "test_age"), [(900, 0), (10, 20)])
+def test_a_recall_does_not_excuse_an_expired_certificate(lab, replacement_age, test_age):
+    instrument = lab.examples.register("S", name="Scale", kind="scale", unit="g")
+    other, withdrawn = (
+        lab.examples.certify(instrument, age, stated_as="error", points=points("0")) for age in (replacement_age, 400)
+    )
+    withdraw_certificate(withdrawn, actor=lab.manager, reason="Wrong")
+    recalls.evaluate_under(Recall.objects.get(), other, actor=lab.manager)
+    test = {"entries": {"m": "50"}, "instruments": {"scale": instrument.pk}, "tested_on": ago(test_age)}
+    (obstacle,) = lab.draft(version=method(lab, ONE_READING), **test).evaluation.open_obstacles
+    assert "expired" in obstacle["text"]
+
+
+def test_a_calibration_released_late_recalls_the_tests_since_its_day_alone(lab, scale):
+    scale.approved(20)
+    since = scale.approved(3)
+    scale.certify(10, points=points("0.9"))
+    item = RecallItem.objects.get()
+    assert item.evaluation == since.evaluation
+    assert shown_and_amended(lab, item) == {"(49.55 ± 0.20) g"}
+    before = scale.draft(20).evaluation
+    assert (before.statement, before.needs_concession) == ("(50.00 ± 0.20) g", False)
+
+
+def test_another_instrument_on_the_same_certificate_keeps_its_figures(lab):
+    scale, tare = (lab.examples.register(kind, name=kind, kind=kind, unit="g") for kind in ("scale", "tare"))
+    wrong, _other = (
+        lab.examples.certify(each, 50, number="1", stated_as="error", points=points("0")) for each in (scale, tare)
+    )
+    test = {"entries": {"m": "60", "t": "50"}, "instruments": {"scale": scale.pk, "tare": tare.pk}}
+    lab.examples.approve(lab.draft(version=method(lab, DIFFERENCE), **test))
+    withdraw_certificate(wrong, actor=lab.manager, reason="Wrong")
+    lab.examples.certify(scale, 50, number="2", stated_as="error", points=points("10"))
+    assert shown_and_amended(lab, RecallItem.objects.get()) == {"(4.00 ± 0.28) g"}
+
+
+def calibrate(lab, scale, version, true, age):
+    reference = lab.examples.register(f"R{age}", name="Reference", kind="reference", unit="g")
+    lab.examples.certify(reference, 90, stated_as="error", points=points("0"))
+    test = {
+        "entries": {"shown": ["0", "100"], "true": ["0", true]},
+        "instruments": {"scale": scale.pk, "reference": reference.pk},
+    }
+    return lab.examples.approve(lab.draft(version=version, tested_on=ago(age), **test))
+
+
+def test_a_link_follows_a_recall_to_a_later_calibration(lab):
+    scale, version = lab.examples.register("S", name="Scale", kind="scale", unit="g"), method(lab, CALIBRATION)
+    first = calibrate(lab, scale, version, "99", 30)
+    test = {"entries": {}, "instruments": {"scale": scale.pk}, "links": {"calibration": first.pk}}
+    lab.examples.approve(lab.draft(version=method(lab, LINKED), tested_on=ago(20), **test))
+    later = calibrate(lab, scale, version, "98", 5).evaluation.calibration.certificate
+    with pytest.raises(ValidationError, match="Withdraw or amend R-"):
+        withdraw_certificate(first.evaluation.calibration.certificate, actor=lab.manager, reason="Wrong")
+    reports.withdraw_report(first.reviews.get().report, actor=lab.manager, password=lab.password, reason="Wrong")
+    recalls.evaluate_under(Recall.objects.get(), later, actor=lab.manager)
+    assert shown_and_amended(lab, RecallItem.objects.get()) == {"(98.00 ± 0.20) g"}
+
+
+def test_a_value_is_no_more_certain_in_the_next_budget_than_on_its_certificate(lab):
+    scale = lab.examples.register("S", name="Scale", kind="scale", unit="g")
+    claiming = CALIBRATION.replace('span = { unit = "g" }', 'span = { unit = "g", cmc = 5 }')
+    calibrate(lab, scale, method(lab, claiming), "99", 30)
+    weighing = lab.draft(version=method(lab, WEIGHING), entries={"m": "50"}, instruments={"scale": scale.pk})
+    assert weighing.evaluation.result["outputs"]["span"]["U"] == pytest.approx(5)
+
+
+def test_a_certificate_without_results_for_readings_does_not_pass_for_a_perfect_one(lab, scale):
+    save_component(UncertaintyComponent(instrument=scale.instrument), actor=lab.manager, name="step", size="0.001")
+    value = {"quantity": "span", "value": "1", "unit": "g", "expanded": "1", "k": "2", "dof": ""}
+    scale.certify(5, certified_values=[value])
+    (obstacle,) = scale.draft(0).evaluation.open_obstacles
+    assert "no results for readings" in obstacle["text"]
+
+
+def test_the_code_that_ties_an_instruments_errors_together_cannot_change(lab, scale):
+    with pytest.raises(ValidationError, match="know it by its code"):
+        save_instrument(scale.instrument, actor=lab.manager, code="S-01")
