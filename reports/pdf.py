@@ -1,7 +1,9 @@
 """HTML into a PDF/A-3 file, with nothing fetched from anywhere."""
 
+import gc
 import io
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -44,6 +46,17 @@ def _styles() -> tuple[list[Any], Any]:
     ], fonts
 
 
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A layout is a million objects that all stay in use; searching them for garbage takes a fifth of the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
 def render_html(
     html: str,
     *,
@@ -57,7 +70,7 @@ def render_html(
         for name, content in (attachments or {}).items()
     ]
     # The fonts are loaded once, and Pango does not share them between threads.
-    with _rendering:
+    with _rendering, _collecting_seldom():
         stylesheets, fonts = _styles()
         document = HTML(string=html, url_fetcher=_BundledAssets(images))
         return bytes(

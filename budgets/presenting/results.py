@@ -128,6 +128,14 @@ class ShownResult:
         return sorted([*scalars, *elements], key=lambda shown: list(self._outputs).index(shown.name.partition("[")[0]))
 
     @property
+    def printed_details(self) -> Iterator[tuple[ShownOutput, set[str]]]:
+        """Each of the details, with the inputs whose components an earlier table has listed."""
+        listed: set[str] = set()
+        for shown in self.details:
+            yield shown, listed
+            listed = listed | {line.name for line in shown.table.lines}
+
+    @property
     def stages(self) -> list[ShownStage]:
         """Those that say more than the outputs' own tables do."""
         equations = {text.partition("=")[0].strip(): text for text in self.equations}
