@@ -56,7 +56,7 @@ def mail_due_lists() -> None:
     today = timezone.localdate()
     for laboratory in Laboratory.objects.all() if settings.MAIL_IS_CONFIGURED else ():
         managers = User.objects.filter(
-            is_active=True, memberships__laboratory=laboratory, memberships__role=Role.QUALITY_MANAGER
+            memberships__in=laboratory.memberships.current().filter(role=Role.QUALITY_MANAGER)
         )
         addresses, dues = sorted(managers.exclude(email="").values_list("email", flat=True)), due_in(laboratory)
         body = render_to_string("instruments/due_mail.txt", {"laboratory": laboratory, "dues": dues})

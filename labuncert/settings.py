@@ -1,6 +1,7 @@
 """Settings, from the environment. docs/operating.md lists the variables."""
 
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
@@ -57,7 +58,10 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "labuncert.accounts.middleware.count_failed_attempts",
+    "labuncert.accounts.middleware.sign_out_when_idle",
     "labuncert.accounts.middleware.MembershipMiddleware",
+    "labuncert.accounts.middleware.KeptFormMiddleware",
 ]
 ROOT_URLCONF = "labuncert.urls"
 WSGI_APPLICATION = "labuncert.wsgi.application"
@@ -105,6 +109,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:sign_in"
 LOGIN_REDIRECT_URL = "home"
+IDLE_MINUTES = env.float("LABUNCERT_IDLE_MINUTES", 30)
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", _("English"))]
@@ -134,8 +139,20 @@ if MAIL_IS_CONFIGURED:
     vars().update(env.email("EMAIL_URL"))
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("LABUNCERT_MAIL_FROM", "labuncert@localhost")
-# Where people reach this installation, for the QR codes on labels and reports.
+# Where people reach this installation, for mailed links and the QR codes on labels and reports.
 SITE_URL = env.str("LABUNCERT_URL", "").rstrip("/")
+_SITE = urlsplit(SITE_URL)
+if _SITE.hostname:
+    ALLOWED_HOSTS.append(f"[{_SITE.hostname}]" if ":" in _SITE.hostname else _SITE.hostname)
+if _SITE.scheme == "https":
+    # The server speaks plain HTTP, so a proxy in front of it ends TLS and says so.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_HOST = _SITE.netloc.lower().removesuffix(":443")
+    SECURE_REDIRECT_EXEMPT = [r"^healthz/?$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    CSRF_TRUSTED_ORIGINS = [f"https://{SECURE_SSL_HOST}"]
 
 LOGGING = {
     "version": 1,

@@ -25,13 +25,13 @@ class Server:
 
 
 @contextmanager
-def serving(data_dir, command):
+def serving(data_dir, command, **variables):
     log = data_dir.with_suffix(".log")
     arguments = [sys.executable, "-m", "labuncert", command, "--port", "0"]
     with (
         log.open("w") as errors,
         subprocess.Popen(
-            arguments, env=environment(data_dir), stdout=subprocess.PIPE, stderr=errors, text=True
+            arguments, env=environment(data_dir, **variables), stdout=subprocess.PIPE, stderr=errors, text=True
         ) as process,
     ):
         try:

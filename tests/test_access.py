@@ -1,5 +1,7 @@
 """Every route, as every kind of visitor. A route without a rule here fails."""
 
+from datetime import date
+
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
@@ -10,6 +12,8 @@ from budgets.precision.models import PrecisionStudy
 from demo import precision
 from instruments.models import Certificate, Instrument, UncertaintyComponent
 from instruments.services.certificates import withdraw_certificate
+from labuncert.accounts.services import set_active
+from labuncert.accounts.services.invitations import invite
 from labuncert.audit.models import AuditEntry
 from labuncert.files.services import store_upload
 from reports.sealing.keys import current_key
@@ -19,13 +23,23 @@ from tests.laboratory import signed_in
 T, Q, AUDITOR, ADMIN = "technician", "manager", "auditor", "administrator"
 ALL = {T, Q, AUDITOR, ADMIN}
 PUBLIC = {"accounts:set_up", "accounts:sign_in", "accounts:sign_out", "reports:status"}
+# Open to whoever holds a secret, or asks for one; tests/accounts has their rules.
+PUBLIC |= {"accounts:code", "accounts:join", "accounts:forgotten_password", "accounts:reset_password"}
 # Route: (the record in its address, who may use it).
 RULES = {
     "home": (None, ALL),
     "accounts:password": (None, ALL),
     "accounts:laboratory": (None, ALL),
     "accounts:edit_laboratory": (None, {ADMIN}),
-    "accounts:add_person": (None, {ADMIN}),
+    "accounts:email": (None, ALL),
+    "accounts:two_step": (None, ALL),
+    "accounts:kept_forms": (None, ALL),
+    "accounts:invite": (None, {ADMIN}),
+    "accounts:cancel_invitation": ("invitation", {ADMIN}),
+    "accounts:deactivate": ("person", {ADMIN}),
+    "accounts:reactivate": ("person", {ADMIN}),
+    "accounts:give_reset": ("person", {ADMIN}),
+    "accounts:remove_second_factor": ("person", {ADMIN}),
     "accounts:edit_roles": ("person", {ADMIN}),
     "accounts:new_laboratory": (None, {ADMIN}),
     "accounts:switch_laboratory": ("laboratory", ALL),
@@ -119,6 +133,7 @@ def addresses(lab):
     precision.fill(lab.demo)
     records = {
         "person": lab.person("colleague", "technician"),
+        "invitation": invite(actor=lab.administrator, laboratory=lab.laboratory, name="Guest", roles=["auditor"])[0],
         "laboratory": lab.laboratory,
         "seal key": current_key(lab.laboratory),
         "upload": store_upload("a.csv", b"m\n1\n", actor=lab.technician, laboratory=lab.laboratory),
@@ -180,3 +195,11 @@ def test_a_visitor_must_sign_in_and_another_laboratory_finds_nothing(lab):
         elif kind != "library":
             assert statuses(outsider, urls[name]) == {404}, name
     assert AuditEntry.objects.filter(laboratory=lab.laboratory).count() == entries
+
+
+def test_access_that_has_ended_opens_nothing(lab):
+    urls, clients = addresses(lab), [signed_in(lab.manager), signed_in(lab.auditor)]
+    set_active(actor=lab.administrator, laboratory=lab.laboratory, user=lab.manager, active=False)
+    lab.auditor.memberships.update(last_day=date(2020, 1, 1))
+    for client in clients:
+        assert {name for name, url in urls.items() if client.get(url).status_code != 403} == set()

@@ -46,7 +46,7 @@ def manager_panel(laboratory: Laboratory) -> dict[str, Any]:
 @register.inclusion_tag("budgets/first_steps.html")
 def first_steps(laboratory: Laboratory) -> dict[str, Any]:
     """What a new laboratory still needs before its first test."""
-    roles = set(laboratory.memberships.values_list("role", flat=True))
+    roles = set(laboratory.memberships.current().values_list("role", flat=True))
     done = {
         "people": {Role.TECHNICIAN, Role.QUALITY_MANAGER} <= roles,
         "instruments": Certificate.objects.filter(laboratory=laboratory, status=Certificate.Status.RELEASED).exists(),

@@ -35,7 +35,7 @@ def require_role(user: User, laboratory: Laboratory, *roles: Role) -> None:
 
 
 def visible_to(user: User, records: QuerySet[Record]) -> QuerySet[Record]:
-    return records.filter(laboratory__in=Membership.objects.filter(user=user).values("laboratory"))
+    return records.filter(laboratory__in=Membership.objects.current().filter(user=user).values("laboratory"))
 
 
 def get_visible(request: MemberRequest, records: QuerySet[Record], pk: int) -> Record:

@@ -1,23 +1,28 @@
 from typing import Any
 
 from django import forms
+from django.contrib.auth.forms import UsernameField
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.utils.translation import gettext_lazy as _
 
 from labuncert.accounts.models import Laboratory, Role, User
+from labuncert.pages.forms import DateInput
 
 
-def _new_password(label: Any, *, required: bool = True) -> forms.CharField:
+def _new_password(label: Any) -> forms.CharField:
     widget = forms.PasswordInput({"autocomplete": "new-password"})
     return forms.CharField(
         label=label,
         widget=widget,
         strip=False,
-        required=required,
         validators=[validate_password],
         help_text=_("At least 10 characters."),
     )
+
+
+def _present_password(label: Any) -> forms.CharField:
+    return forms.CharField(label=label, strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"}))
 
 
 class _AccountFields(forms.Form):
@@ -33,14 +38,62 @@ class NewLaboratoryForm(forms.Form):
     address = forms.CharField(label=_("Address"), max_length=500, required=False, widget=forms.Textarea({"rows": 3}))
 
 
-class SetUpForm(_AccountFields, NewLaboratoryForm):
+class NewPasswordForm(forms.Form):
     password = _new_password(_("Password"))
-    password_again = forms.CharField(label=_("Password again"), strip=False, widget=forms.PasswordInput)
+    password_again = forms.CharField(
+        label=_("Password again"), strip=False, widget=forms.PasswordInput({"autocomplete": "new-password"})
+    )
 
     def clean(self) -> None:
         again = self.cleaned_data.pop("password_again", None)
         if again and again != self.cleaned_data.get("password", again):
             self.add_error("password_again", _("The two passwords differ."))
+
+
+class SetUpForm(NewPasswordForm, _AccountFields, NewLaboratoryForm):
+    pass
+
+
+class JoinForm(NewPasswordForm, _AccountFields):
+    email = forms.EmailField(label=_("E-mail address"), required=False)
+
+    field_order = ["username", "name", "email"]
+
+
+class ChangePasswordForm(NewPasswordForm):
+    present_password = _present_password(_("Present password"))
+    password = _new_password(_("New password"))
+
+    field_order = ["present_password"]
+
+
+class SignInForm(forms.Form):
+    username = UsernameField(label=_("Username"), max_length=150, widget=forms.TextInput({"autofocus": True}))
+    password = _present_password(_("Password"))
+
+
+class ForgottenPasswordForm(forms.Form):
+    username = UsernameField(label=_("User name"), max_length=150)
+
+
+class PasswordForm(forms.Form):
+    password = _present_password(_("Your password"))
+
+
+class OwnEmailForm(PasswordForm):
+    email = forms.EmailField(label=_("E-mail address"))
+
+    field_order = ["email"]
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(
+        label=_("Code"), max_length=40, widget=forms.TextInput({"autocomplete": "one-time-code", "autofocus": True})
+    )
+
+
+class SecondFactorForm(PasswordForm, CodeForm):
+    pass
 
 
 class LaboratoryForm(forms.ModelForm[Laboratory]):
@@ -66,16 +119,21 @@ class RolesForm(forms.Form):
         required=False,
         help_text=_("Technicians enter tests, quality managers approve, auditors read, administrators manage people."),
     )
+    last_day = forms.DateField(
+        label=_("Last day of access"),
+        required=False,
+        widget=DateInput,
+        help_text=_("For an auditor. Empty sets no end."),
+    )
 
 
-class PersonForm(RolesForm, _AccountFields):
-    password = _new_password(_("First password"), required=False)
+class InvitationForm(RolesForm):
+    name = forms.CharField(label=_("Full name"), max_length=150)
 
-    field_order = ["username", "name", "email", "password", "roles"]
+    field_order = ["name"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["name"].required = False
         self.fields["roles"].required = True
 
 
@@ -83,6 +141,4 @@ class SignatureForm(forms.Form):
     """The digest ties the signature to what was on the signer's screen."""
 
     digest = forms.CharField(widget=forms.HiddenInput, max_length=64)
-    password = forms.CharField(
-        label=_("Your password"), strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
-    )
+    password = _present_password(_("Your password"))

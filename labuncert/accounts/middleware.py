@@ -1,34 +1,55 @@
 from collections.abc import Callable
 from typing import Any, cast
 
+from django.contrib import messages
 from django.contrib.auth.middleware import LoginRequiredMiddleware
-from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import render
-from django.urls import reverse
-from django_htmx.http import HttpResponseClientRedirect
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
 
+from labuncert.accounts import idle, kept_forms, throttle
 from labuncert.accounts.access import SESSION_LABORATORY, MemberRequest
 from labuncert.accounts.models import Membership
+
+Handler = Callable[[HttpRequest], HttpResponse]
+View = Callable[..., HttpResponseBase]
+
+
+def count_failed_attempts(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        with throttle.keeping_failures():
+            return get_response(request)
+
+    return middleware
+
+
+def sign_out_when_idle(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        idle.watch(request)
+        return get_response(request)
+
+    return middleware
 
 
 class MembershipMiddleware(LoginRequiredMiddleware):
     """Every view needs a member of a laboratory, unless it is marked `login_not_required`."""
 
     def process_view(
-        self, request: HttpRequest, view_func: Callable[..., HttpResponseBase], view_args: Any, view_kwargs: Any
+        self, request: HttpRequest, view_func: View, view_args: Any, view_kwargs: Any
     ) -> HttpResponseBase | None:
         member = cast(MemberRequest, request)
         if refusal := super().process_view(request, view_func, view_args, view_kwargs):
-            if not member.htmx:
-                return refusal
-            # Leaving a form would lose what was typed, so its preview says what happened instead.
-            if request.method == "POST":
+            # Leaving the page would lose what was typed, so the part that asked says what happened instead.
+            if member.htmx:
                 return render(request, "accounts/signed_out.html")
-            return HttpResponseClientRedirect(reverse("accounts:sign_in"))
+            if request.method == "POST":
+                kept_forms.keep(request)
+            return refusal
         if not getattr(view_func, "login_required", True):
             return None
         memberships = list(
-            Membership.objects.filter(user=member.user).select_related("laboratory").order_by("laboratory")
+            Membership.objects.current().filter(user=member.user).select_related("laboratory").order_by("laboratory")
         )
         if not memberships:
             return render(request, "accounts/no_laboratory.html", status=403)
@@ -37,3 +58,34 @@ class MembershipMiddleware(LoginRequiredMiddleware):
         member.laboratory = next((each for each in member.laboratories if each.pk == chosen), member.laboratories[0])
         member.roles = frozenset(each.role for each in memberships if each.laboratory == member.laboratory)
         return None
+
+
+class KeptFormMiddleware(MiddlewareMixin):
+    """Hands a kept form to the view that it was meant for, which checks it like any other."""
+
+    def process_view(
+        self, request: MemberRequest, view_func: View, view_args: Any, view_kwargs: Any
+    ) -> HttpResponseBase | None:
+        if not getattr(view_func, "login_required", True) or kept_forms.FIELD not in request.POST:
+            return None
+        here = kept_forms.kept_for(request.user).filter(address=request.get_full_path())
+        kept = next((each for each in here if str(each.pk) == request.POST[kept_forms.FIELD]), None)
+        if kept is None:
+            messages.info(request, _("That form has already been sent or discarded."))
+            return redirect("home")
+        # With none chosen, the form was for the first laboratory.
+        laboratory = kept.laboratory or request.laboratories[0]
+        if laboratory not in request.laboratories:
+            messages.error(request, _("That form is for a laboratory that you can no longer open."))
+            return redirect("accounts:kept_forms")
+        request.laboratory, request.roles = laboratory, request.user.roles_in(laboratory)
+        request.session[SESSION_LABORATORY] = laboratory.pk
+        kept_forms.fill(request, kept)
+        request.META["labuncert.kept_form"] = kept
+        return None
+
+    def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
+        # After a refusal or a fault, this is still the only copy of what was typed.
+        if response.status_code < 400 and (kept := request.META.get("labuncert.kept_form")):
+            kept.delete()
+        return response

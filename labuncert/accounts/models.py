@@ -1,5 +1,9 @@
+import uuid
+from typing import Self
+
 from django.contrib.auth.models import AbstractUser
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 
@@ -14,6 +18,8 @@ class User(AbstractUser):
     first_name = None  # type: ignore[assignment]
     last_name = None  # type: ignore[assignment]
     name = models.CharField(_("full name"), max_length=150, help_text=_("As it should stand on reports."))
+    # Whoever sets the address that reset links go to can take the account, so an administrator's entry gets none.
+    email_is_own = models.BooleanField(default=False, editable=False)
 
     def __str__(self) -> str:
         return self.name or self.username
@@ -25,7 +31,7 @@ class User(AbstractUser):
         return str(self)
 
     def roles_in(self, laboratory: "Laboratory") -> frozenset[str]:
-        memberships = Membership.objects.filter(user=self, user__is_active=True, laboratory=laboratory)
+        memberships = Membership.objects.current().filter(user=self, laboratory=laboratory)
         return frozenset(memberships.values_list("role", flat=True))
 
 
@@ -45,18 +51,32 @@ class Laboratory(models.Model):
         return self.name
 
 
+class MembershipQuerySet(models.QuerySet["Membership"]):
+    def current(self) -> Self:
+        """Those that may act now."""
+        return self.filter(is_active=True, user__is_active=True).exclude(last_day__lt=timezone.localdate())
+
+
 class Membership(models.Model):
     """One role of one person in one laboratory."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="memberships")
     laboratory = models.ForeignKey(Laboratory, models.PROTECT, related_name="memberships")
     role = models.CharField(max_length=20, choices=Role)
+    is_active = models.BooleanField(default=True)
+    last_day = models.DateField(null=True, blank=True)
+
+    objects = MembershipQuerySet.as_manager()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["user", "laboratory", "role"], name="one_membership_per_role")]
 
     def __str__(self) -> str:
         return f"{self.user}, {self.get_role_display()}"
+
+    @property
+    def has_expired(self) -> bool:
+        return self.last_day is not None and self.last_day < timezone.localdate()
 
 
 class LaboratoryRecord(models.Model):
@@ -94,3 +114,77 @@ class Signature(models.Model):
 
     def __str__(self) -> str:
         return f"{self.signer_name}: {self.meaning}"
+
+
+class Link(models.Model):
+    """A secret address that works once. Only its digest is stored, and using it deletes the row."""
+
+    digest = models.CharField(max_length=64, unique=True)
+    made_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        abstract = True
+
+
+class Invitation(Link, LaboratoryRecord):
+    made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=150)
+    email = models.EmailField(blank=True)
+    roles = models.JSONField()
+    last_day = models.DateField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def role_labels(self) -> list[str]:
+        return [str(Role(role).label) for role in self.roles]
+
+
+class PasswordReset(Link):
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    made_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
+class SecondFactor(models.Model):
+    """A person's authenticator app (RFC 6238)."""
+
+    user = models.OneToOneField(User, models.CASCADE, related_name="+")
+    encrypted_secret = models.TextField()
+    last_step = models.BigIntegerField(help_text="The time step of the last code accepted, so none works twice.")
+    recovery_digests = models.JSONField()
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
+class Attempt(models.Model):
+    """A try at a password or a code that has not proved right."""
+
+    # Not a serial number: SQLite gives that of a rolled-back row to the next one.
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    target = models.CharField(max_length=64, db_index=True)
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.target[:8]} at {self.at}"
+
+
+class KeptForm(models.Model):
+    """A form that arrived after its sender had been signed out for being idle."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    laboratory = models.ForeignKey(Laboratory, models.CASCADE, null=True, related_name="+")
+    address = models.TextField()
+    encrypted_content = models.TextField()
+    sent_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-sent_at", "-pk"]
+
+    def __str__(self) -> str:
+        return self.address

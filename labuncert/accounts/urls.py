@@ -2,18 +2,30 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
-from labuncert.accounts import views
+from labuncert.accounts.views import account, invitations, laboratory, people, signing_in
 
 app_name = "accounts"
 urlpatterns = [
-    path("set-up/", views.set_up, name="set_up"),
-    path("sign-in/", views.SignIn.as_view(), name="sign_in"),
+    path("set-up/", laboratory.set_up, name="set_up"),
+    path("sign-in/", signing_in.sign_in, name="sign_in"),
+    path("sign-in/code/", signing_in.enter_code, name="code"),
     path("sign-out/", login_not_required(LogoutView.as_view()), name="sign_out"),
-    path("password/", views.ChangePassword.as_view(), name="password"),
-    path("laboratory/", views.laboratory_detail, name="laboratory"),
-    path("laboratory/edit/", views.edit_laboratory, name="edit_laboratory"),
-    path("laboratory/people/new/", views.add_person, name="add_person"),
-    path("laboratory/people/<int:pk>/", views.edit_roles, name="edit_roles"),
-    path("laboratories/new/", views.new_laboratory, name="new_laboratory"),
-    path("laboratories/<int:pk>/switch/", views.switch_laboratory, name="switch_laboratory"),
+    path("join/<slug:token>/", invitations.join, name="join"),
+    path("password/", account.change_password, name="password"),
+    path("password/forgotten/", signing_in.forgotten_password, name="forgotten_password"),
+    path("password/reset/<slug:token>/", signing_in.reset_password, name="reset_password"),
+    path("e-mail/", account.change_email, name="email"),
+    path("two-step/", account.two_step, name="two_step"),
+    path("kept-forms/", account.kept_forms, name="kept_forms"),
+    path("laboratory/", laboratory.laboratory_detail, name="laboratory"),
+    path("laboratory/edit/", laboratory.edit_laboratory, name="edit_laboratory"),
+    path("laboratory/invitations/new/", invitations.invite, name="invite"),
+    path("laboratory/invitations/<int:pk>/cancel/", invitations.cancel, name="cancel_invitation"),
+    path("laboratory/people/<int:pk>/", people.edit_roles, name="edit_roles"),
+    path("laboratory/people/<int:pk>/deactivate/", people.set_active, {"active": False}, name="deactivate"),
+    path("laboratory/people/<int:pk>/reactivate/", people.set_active, {"active": True}, name="reactivate"),
+    path("laboratory/people/<int:pk>/reset/", people.give_reset, name="give_reset"),
+    path("laboratory/people/<int:pk>/two-step/", people.remove_second_factor, name="remove_second_factor"),
+    path("laboratories/new/", laboratory.new_laboratory, name="new_laboratory"),
+    path("laboratories/<int:pk>/switch/", laboratory.switch_laboratory, name="switch_laboratory"),
 ]

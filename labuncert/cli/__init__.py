@@ -12,7 +12,7 @@ _WITHOUT_DATABASE = {
     "verify": "reports.verifying.command",
 }
 # Django names a command after its module, which cannot have a hyphen.
-_MODULES = {"verify-trail": "verify_trail"}
+_MODULES = {"verify-trail": "verify_trail", "turn-off-two-step": "turn_off_two_step"}
 _USAGE = """\
 usage: labuncert COMMAND [OPTIONS]
 

@@ -48,7 +48,14 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
         host = socket.gethostname()
     host = f"[{host}]" if ":" in host else host
     settings.ALLOWED_HOSTS.append(host)
-    server = create_server(get_wsgi_application(), sockets=[listener], threads=8, max_request_body_size=50_000_000)
+    server = create_server(
+        get_wsgi_application(),
+        sockets=[listener],
+        threads=8,
+        max_request_body_size=50_000_000,
+        # Django decides what to believe: X-Forwarded-Proto behind TLS, and X-Forwarded-For as a sign of a proxy.
+        clear_untrusted_proxy_headers=False,
+    )
     signal.signal(signal.SIGTERM, lambda *_details: sys.exit(0))
     announce(f"http://{host}:{port}/")
     sys.stdout.flush()

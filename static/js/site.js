@@ -9,6 +9,16 @@ document.addEventListener("click", (event) => {
   }
 });
 
+// Signing in again in another tab changes the CSRF token, and a form left open here must still go through.
+const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1];
+document.addEventListener("submit", (event) => {
+  const field = event.target.elements.csrfmiddlewaretoken;
+  if (field) field.value = csrfToken() ?? field.value;
+});
+document.addEventListener("htmx:configRequest", ({ detail: { parameters } }) => {
+  if (parameters.csrfmiddlewaretoken) parameters.csrfmiddlewaretoken = csrfToken() ?? parameters.csrfmiddlewaretoken;
+});
+
 // A result that could not be brought up to date must not stay beside newer readings.
 for (const failure of ["htmx:sendError", "htmx:responseError", "htmx:timeout"]) {
   document.addEventListener(failure, (event) => {

@@ -1,9 +1,14 @@
+from datetime import timedelta
+
 import pytest
 from django.test import Client
 from django.urls import reverse
+from django.utils import timezone
 
-from labuncert.accounts.models import User
+from labuncert.accounts.models import Membership, Role, User
+from labuncert.accounts.services import set_active, set_roles
 from labuncert.accounts.setup import setup_code
+from labuncert.audit.models import AuditEntry
 from tests.laboratory import PASSWORD, signed_in
 
 SET_UP = {
@@ -32,22 +37,6 @@ def test_set_up_through_a_proxy_needs_the_printed_code(client):
     assert client.post(f"/set-up/?code={setup_code()}", SET_UP, headers=proxied).status_code == 302
 
 
-@pytest.mark.parametrize(
-    ("data", "field"),
-    [
-        ({"username": "TECHNICIAN"}, "username"),
-        ({"password": "short"}, "password"),
-        ({"password": ""}, "password"),
-        ({"roles": ["auditor", "technician"]}, "roles"),
-    ],
-)
-def test_a_bad_account_is_refused(lab, data, field):
-    person = {"username": "new", "name": "New technician", "password": PASSWORD, "roles": ["technician"]} | data
-    response = signed_in(lab.administrator).post(reverse("accounts:add_person"), person)
-    assert list(response.context["form"].errors) == [field]
-    assert User.objects.count() == 5
-
-
 def test_a_laboratory_keeps_an_administrator_and_no_role_means_no_access(lab):
     administrator = signed_in(lab.administrator)
     assert (
@@ -56,3 +45,45 @@ def test_a_laboratory_keeps_an_administrator_and_no_role_means_no_access(lab):
     )
     administrator.post(reverse("accounts:edit_roles", args=[lab.auditor.pk]), {"roles": []})
     assert signed_in(lab.auditor).get("/").status_code == 403
+
+
+def test_the_last_active_administrator_cannot_be_deactivated(team):
+    deputy = team.person("deputy", Role.ADMINISTRATOR)
+    set_active(actor=team.administrator, laboratory=team.laboratory, user=deputy, active=False)
+    client = signed_in(team.administrator)
+    for route in ("accounts:deactivate", "accounts:edit_roles"):
+        assert "needs an administrator" in client.post(reverse(route, args=[team.administrator.pk]), follow=True).text
+    assert team.administrator.roles_in(team.laboratory) == {Role.ADMINISTRATOR}
+
+
+def test_deactivation_holds_in_one_laboratory_until_it_is_undone(team):
+    other, person, client = team.second_laboratory(), team.technician, signed_in(team.administrator)
+    client.post(reverse("accounts:deactivate", args=[person.pk]))
+    client.post(reverse("accounts:edit_roles", args=[person.pk]), {"roles": ["technician", "quality_manager"]})
+    assert [each.laboratory for each in Membership.objects.current().filter(user=person)] == [other]
+    assert signed_in(person).post(reverse("accounts:switch_laboratory", args=[team.laboratory.pk])).status_code == 404
+    client.post(reverse("accounts:reactivate", args=[person.pk]))
+    assert person.roles_in(team.laboratory) == {"technician", "quality_manager"}
+    assert team.actions()[-3:] == ["deactivated", "roles_changed", "reactivated"]
+
+
+def test_an_auditor_reads_through_the_last_day_and_not_after(team, later):
+    auditor, today = team.person("auditor", Role.AUDITOR), timezone.localdate()
+    set_roles(actor=team.administrator, laboratory=team.laboratory, user=auditor, roles=["auditor"], last_day=today)
+    assert AuditEntry.objects.first().after == {"auditor": f"auditor until {today}"}
+    assert signed_in(auditor).get("/").status_code == 200
+    later(timedelta(hours=25))
+    assert signed_in(auditor).get("/").status_code == 403
+    assert "Expired" in signed_in(team.administrator).get(reverse("accounts:laboratory")).text
+
+
+def test_a_disabled_account_has_no_current_membership(team):
+    User.objects.filter(pk=team.technician.pk).update(is_active=False)
+    assert [each.user for each in Membership.objects.current()] == [team.administrator]
+
+
+def test_refused_roles_leave_the_address_as_it_was(team):
+    data = {"email": "new@example.org", "roles": ["auditor", "technician"]}
+    response = signed_in(team.administrator).post(reverse("accounts:edit_roles", args=[team.technician.pk]), data)
+    assert list(response.context["form"].errors) == ["roles"]
+    assert User.objects.get(pk=team.technician.pk).email == ""

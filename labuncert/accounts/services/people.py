@@ -1,0 +1,132 @@
+"""Who belongs to a laboratory, and what its administrators may do to their accounts."""
+
+from collections.abc import Collection
+from datetime import date
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from labuncert.accounts.access import require_role
+from labuncert.accounts.models import Laboratory, Membership, Role, User
+from labuncert.accounts.trail import record_for_account
+from labuncert.audit.services import Action, record
+
+
+def administer(actor: User, laboratory: Laboratory) -> None:
+    """The lock comes first, so that two administrators cannot remove each other at once."""
+    Laboratory.objects.select_for_update(no_key=True).get(pk=laboratory.pk)
+    require_role(actor, laboratory, Role.ADMINISTRATOR)
+
+
+def may_recover(actor: User, user: User) -> bool:
+    """Whoever can reset a password can act as that person, so they must already rule wherever the account does."""
+    if actor == user or (user.is_superuser and not actor.is_superuser):
+        return False
+    ruled = Membership.objects.current().filter(user=actor, role=Role.ADMINISTRATOR).values("laboratory")
+    return user.memberships.exists() and not user.memberships.exclude(laboratory__in=ruled).exists()
+
+
+def require_may_recover(actor: User, user: User) -> None:
+    if not may_recover(actor, user):
+        raise PermissionDenied(_("This needs another person, who administers every laboratory of that account."))
+
+
+def create_account(*, username: str, name: str, password: str, email: str, email_is_own: bool = False) -> User:
+    if User.objects.filter(username__iexact=username).exists():
+        raise ValidationError({"username": _("This user name is taken.")})
+    return User.objects.create_user(username, password=password, name=name, email=email, email_is_own=email_is_own)
+
+
+@transaction.atomic
+def add_person(
+    *,
+    actor: User,
+    laboratory: Laboratory,
+    username: str,
+    name: str,
+    password: str,
+    roles: Collection[str],
+    email: str = "",
+) -> User:
+    """Make an account from a script. The pages invite instead, so that nobody else knows a signer's password."""
+    administer(actor, laboratory)
+    user = create_account(username=username, name=name, password=password, email=email)
+    set_roles(actor=actor, laboratory=laboratory, user=user, roles=roles)
+    return user
+
+
+def check_roles(roles: Collection[str], last_day: date | None) -> None:
+    if Role.AUDITOR in roles and len(set(roles)) > 1:
+        raise ValidationError({"roles": _("An auditor can change nothing, so the role goes with no other.")})
+    if last_day and roles and Role.AUDITOR not in roles:
+        raise ValidationError({"last_day": _("Only an auditor's access ends on a set day.")})
+
+
+def check_not_past(last_day: date | None) -> None:
+    if last_day and last_day < timezone.localdate():
+        raise ValidationError({"last_day": _("This day has passed.")})
+
+
+def _require_another_administrator(laboratory: Laboratory, user: User) -> None:
+    if not laboratory.memberships.current().filter(role=Role.ADMINISTRATOR).exclude(user=user).exists():
+        raise ValidationError({"roles": _("The laboratory needs an administrator. Give someone else that role first.")})
+
+
+@transaction.atomic
+def set_roles(
+    *, actor: User, laboratory: Laboratory, user: User, roles: Collection[str], last_day: date | None = None
+) -> None:
+    administer(actor, laboratory)
+    check_roles(roles, last_day)
+    if not laboratory.memberships.filter(user=user, last_day=last_day).exists():
+        check_not_past(last_day)
+    if Role.ADMINISTRATOR not in roles:
+        _require_another_administrator(laboratory, user)
+    grant(actor, laboratory, user, set(roles), last_day)
+
+
+@transaction.atomic
+def set_active(*, actor: User, laboratory: Laboratory, user: User, active: bool) -> None:
+    """In this laboratory only. The roles stay, for the day that the person returns."""
+    administer(actor, laboratory)
+    if not active:
+        _require_another_administrator(laboratory, user)
+    if laboratory.memberships.filter(user=user, is_active=not active).update(is_active=active):
+        action = Action.REACTIVATED if active else Action.DEACTIVATED
+        record(laboratory, action, actor=actor, after={"account": user.username})
+
+
+@transaction.atomic
+def set_email(*, actor: User, laboratory: Laboratory, user: User, email: str) -> None:
+    administer(actor, laboratory)
+    if email == user.email:
+        return
+    if actor != user and not may_recover(actor, user):
+        raise ValidationError({"email": _("This account reaches beyond your laboratories, so its owner sets this.")})
+    store_email(user, email, actor=actor, is_own=False)
+
+
+def store_email(user: User, email: str, *, actor: User, is_own: bool) -> None:
+    User.objects.filter(pk=user.pk).update(email=email, email_is_own=is_own)
+    record_for_account(user, Action.CHANGED, actor=actor, before={"e-mail": user.email}, after={"e-mail": email})
+
+
+def describe_access(roles: Collection[str], last_day: date | None) -> str:
+    """For the trail, which is not translated."""
+    return ", ".join(sorted(roles)) + (f" until {last_day.isoformat()}" if roles and last_day else "")
+
+
+def grant(actor: User, laboratory: Laboratory, user: User, roles: set[str], last_day: date | None = None) -> None:
+    memberships = Membership.objects.filter(user=user, laboratory=laboratory)
+    held = list(memberships)
+    before = describe_access([each.role for each in held], held[0].last_day if held else None)
+    after = describe_access(roles, last_day)
+    if after == before:
+        return
+    memberships.exclude(role__in=roles).delete()
+    state = {"last_day": last_day, "is_active": all(each.is_active for each in held)}
+    for role in sorted(roles):
+        Membership.objects.update_or_create(user=user, laboratory=laboratory, role=role, defaults=state)
+    record(laboratory, Action.ROLES_CHANGED, actor=actor, before={user.username: before}, after={user.username: after})

@@ -1,0 +1,68 @@
+from collections import defaultdict
+
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from labuncert.accounts import services
+from labuncert.accounts.access import SESSION_LABORATORY, MemberRequest, require_role
+from labuncert.accounts.forms import LaboratoryForm, NewLaboratoryForm, SetUpForm
+from labuncert.accounts.models import Laboratory, Membership, Role, User
+from labuncert.accounts.services.invitations import open_invitations
+from labuncert.accounts.setup import may_set_up
+from labuncert.pages.forms import errors_on, form_page, posted
+
+
+@login_not_required
+def set_up(request: HttpRequest) -> HttpResponse:
+    if User.objects.exists():
+        return redirect("home")
+    if not may_set_up(request):
+        return render(request, "accounts/set_up.html", status=403)
+    form = SetUpForm(posted(request))
+    if form.is_valid():
+        with errors_on(form):
+            login(request, services.set_up_installation(**form.cleaned_data))
+            return redirect("home")
+    return render(request, "accounts/set_up.html", {"form": form})
+
+
+@require_POST
+def switch_laboratory(request: MemberRequest, pk: int) -> HttpResponse:
+    own = Laboratory.objects.filter(pk__in=[each.pk for each in request.laboratories])
+    request.session[SESSION_LABORATORY] = get_object_or_404(own, pk=pk).pk
+    return redirect("home")
+
+
+def laboratory_detail(request: MemberRequest) -> HttpResponse:
+    people: dict[User, list[Membership]] = defaultdict(list)
+    for membership in request.laboratory.memberships.select_related("user").order_by(
+        "-is_active", "user__name", "role"
+    ):
+        people[membership.user].append(membership)
+    invitations = open_invitations().filter(laboratory=request.laboratory).order_by("name")
+    return render(request, "accounts/laboratory.html", {"people": dict(people), "invitations": invitations})
+
+
+def edit_laboratory(request: MemberRequest) -> HttpResponse:
+    require_role(request.user, request.laboratory, Role.ADMINISTRATOR)
+    form = LaboratoryForm(
+        posted(request), request.FILES or None, instance=Laboratory.objects.get(pk=request.laboratory.pk)
+    )
+    if form.is_valid():
+        with errors_on(form):
+            services.update_laboratory(actor=request.user, laboratory=request.laboratory, **form.cleaned_data)
+            return redirect("accounts:laboratory")
+    return form_page(request, form, _("Edit the laboratory"), back="accounts:laboratory")
+
+
+def new_laboratory(request: MemberRequest) -> HttpResponse:
+    require_role(request.user, request.laboratory, Role.ADMINISTRATOR)
+    form = NewLaboratoryForm(posted(request))
+    if form.is_valid():
+        request.session[SESSION_LABORATORY] = services.create_laboratory(actor=request.user, **form.cleaned_data).pk
+        return redirect("home")
+    return form_page(request, form, _("Add a laboratory"), back="accounts:laboratory")

@@ -1,0 +1,77 @@
+"""What an administrator does to one member."""
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from labuncert.accounts.access import MemberRequest, require_role
+from labuncert.accounts.forms import RolesForm
+from labuncert.accounts.models import Role, User
+from labuncert.accounts.services import passwords, people, second_factor
+from labuncert.accounts.views.signing_in import mail_reset, reset_address
+from labuncert.pages.forms import errors_as_messages, errors_on, form_page, posted
+
+
+def _member(request: MemberRequest, pk: int) -> User:
+    person = get_object_or_404(User.objects.filter(memberships__laboratory=request.laboratory).distinct(), pk=pk)
+    require_role(request.user, request.laboratory, Role.ADMINISTRATOR)
+    return person
+
+
+def edit_roles(request: MemberRequest, pk: int) -> HttpResponse:
+    person, actor, laboratory = _member(request, pk), request.user, request.laboratory
+    held = list(laboratory.memberships.filter(user=person))
+    initial = {"email": person.email, "roles": [each.role for each in held], "last_day": held[0].last_day}
+    form = RolesForm(posted(request), initial=initial)
+    may_recover = people.may_recover(actor, person)
+    form.fields["email"].disabled = not may_recover
+    if form.is_valid():
+        with errors_on(form), transaction.atomic():
+            # The address first: the new roles may end the actor's say over this account.
+            people.set_email(actor=actor, laboratory=laboratory, user=person, email=form.cleaned_data.pop("email"))
+            people.set_roles(actor=actor, laboratory=laboratory, user=person, **form.cleaned_data)
+            return redirect("accounts:laboratory")
+    return form_page(
+        request,
+        form,
+        str(person),
+        back="accounts:laboratory",
+        template="accounts/person.html",
+        lead=_("With no role, a person can no longer open this laboratory. Their records stay."),
+        person=person,
+        is_active=held[0].is_active,
+        may_recover=may_recover,
+        has_second_factor=second_factor.has_second_factor(person),
+    )
+
+
+@require_POST
+def set_active(request: MemberRequest, pk: int, active: bool) -> HttpResponse:
+    with errors_as_messages(request):
+        people.set_active(actor=request.user, laboratory=request.laboratory, user=_member(request, pk), active=active)
+    return redirect("accounts:laboratory")
+
+
+@require_POST
+@never_cache
+def give_reset(request: MemberRequest, pk: int) -> HttpResponse:
+    person = _member(request, pk)
+    reset, token = passwords.give_reset(actor=request.user, laboratory=request.laboratory, user=person)
+    address = reset_address(request, token)
+    # Shown even when mailed: a lost mailbox is one reason to ask an administrator.
+    if mail_reset(reset, address):
+        messages.success(request, _("The link is also on its way to %(email)s.") % {"email": person.email})
+    title = _("Password reset for %(name)s") % {"name": person}
+    return render(request, "accounts/link.html", {"title": title, "link": reset, "address": address})
+
+
+@require_POST
+def remove_second_factor(request: MemberRequest, pk: int) -> HttpResponse:
+    person = _member(request, pk)
+    second_factor.turn_off_for(person, actor=request.user, laboratory=request.laboratory)
+    messages.success(request, _("%(name)s now signs in with the password alone.") % {"name": person})
+    return redirect("accounts:laboratory")
