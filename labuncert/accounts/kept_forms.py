@@ -19,6 +19,7 @@ from labuncert.accounts.models import KeptForm, User
 FIELD = "kept-form"
 LIFETIME = timedelta(days=7)
 _MOST = 20
+_NEVER_TYPED = {"form_token", "digest", "revision"}
 
 
 def kept_for(user: User) -> QuerySet[KeptForm]:
@@ -59,7 +60,8 @@ def _content(kept: KeptForm) -> Any:
 def typed_in(kept: KeptForm) -> list[tuple[str, str]]:
     """Each filled field with its text, so that the owner can recognise the form."""
     content = _content(kept)
-    typed = [(name, "; ".join(values)) for name, values in content["fields"].items() if any(values)]
+    fields = content["fields"].items()
+    typed = [(name, "; ".join(values)) for name, values in fields if any(values) and name not in _NEVER_TYPED]
     return [*((field, name) for field, name, _encoded in content["files"]), *typed]
 
 

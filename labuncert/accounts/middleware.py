@@ -5,7 +5,9 @@ from django.contrib import messages
 from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from labuncert.accounts import idle, kept_forms, throttle
@@ -82,6 +84,9 @@ class KeptFormMiddleware(MiddlewareMixin):
         request.session[SESSION_LABORATORY] = laboratory.pk
         kept_forms.fill(request, kept)
         request.META["labuncert.kept_form"] = kept
+        if kept_forms.kept_for(request.user).count() > 1:
+            more = _("Another form is still waiting to be sent.")
+            messages.warning(request, format_html('<a href="{}">{}</a>', reverse("accounts:kept_forms"), more))
         return None
 
     def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:

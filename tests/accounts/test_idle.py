@@ -59,6 +59,16 @@ def test_a_late_form_reaches_the_laboratory_that_it_was_for_once(team, browser, 
     assert Instrument.objects.get().laboratory == other
 
 
+def test_forms_from_two_tabs_are_both_kept(browser, later):
+    later(timedelta(minutes=31))
+    for code in ("B1", "B2"):
+        browser.post(NEW, BALANCE | {"code": code})
+    sign_in("technician", client=browser)
+    assert f'<a href="{KEPT}">' in browser.post(NEW, {"kept-form": KeptForm.objects.last().pk}, follow=True).text
+    send_on(browser)
+    assert sorted(Instrument.objects.values_list("code", flat=True)) == ["B1", "B2"]
+
+
 def test_a_file_is_kept_and_a_password_is_not(browser, later, settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path
     later(timedelta(minutes=31))
