@@ -129,6 +129,6 @@ def test_from_an_empty_installation_to_a_first_result(visitor, tmp_path):
         visitor.sign_in(server, "tech", PASSWORD)
         enter_a_test_with_two_breaks(visitor, tmp_path / "data")
         # LNEC 168/2008, Table 6: (27.7 ± 0.4) MJ/kg.
-        visitor.sees("Monte Carlo 95 % interval", "(27.71 ± 0.3")
+        visitor.sees("95 % coverage interval of 27.3", "From Monte Carlo", "(27.71 ± 0.3")
         page.set_viewport_size({"width": 768, "height": 1024})
         visitor.look("result-tablet")
