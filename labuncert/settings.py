@@ -35,6 +35,7 @@ INSTALLED_APPS = [
     "demo",
     "labuncert.accounts",
     "labuncert.audit",
+    "labuncert.backup",
     "labuncert.files",
     "labuncert.jobs",
     "labuncert.pages",

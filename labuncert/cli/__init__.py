@@ -18,6 +18,8 @@ usage: labuncert COMMAND [OPTIONS]
 
   demo              fill a demonstration laboratory and serve it
   serve             run this installation
+  backup            write the database, files and keys to one file
+  restore           fill an empty installation from a backup, and check it
   evaluate          evaluate budget files, with no database
   read-certificate  print what a digital calibration certificate holds
   verify            check a report's seal, and compute its budgets again
