@@ -1,0 +1,1 @@
+"""An app of migrations only, with every kind of field. Its second migration plays a later release."""

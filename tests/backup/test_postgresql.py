@@ -1,0 +1,60 @@
+"""Collected only when TEST_DATABASE_URL is set."""
+
+import json
+import os
+import uuid
+from urllib.parse import urlsplit
+
+import psycopg
+import pytest
+
+from tests.backup.installations import Installation, check_backup_beside_writers
+
+
+@pytest.fixture
+def postgresql(tmp_path):
+    server, name = os.environ["TEST_DATABASE_URL"], f"test_backup_{uuid.uuid4().hex}"
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+        yield Installation(tmp_path / "postgresql", urlsplit(server)._replace(path=f"/{name}").geturl())
+        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def with_sorted_keys(installation):
+    """PostgreSQL orders the keys in JSON columns itself. Text that holds JSON has to stay as it is."""
+    tables = installation.tables()
+    for name, statement in installation.sql("SELECT name, sql FROM sqlite_master WHERE type = 'table'"):
+        for place, column, *_details in installation.sql(f"PRAGMA table_info({name})"):
+            if f'JSON_VALID("{column}")' in statement:
+                tables[name] = [
+                    (*row[:place], row[place] and json.dumps(json.loads(row[place]), sort_keys=True), *row[place + 1 :])
+                    for row in tables[name]
+                ]
+    return tables
+
+
+def test_from_sqlite_to_postgresql_and_back(source, postgresql, target, tmp_path):
+    source.run("backup", tmp_path / "sqlite.zip")
+    assert "reports verify\nEverything holds" in postgresql.run("restore", tmp_path / "sqlite.zip")
+    with pytest.raises(psycopg.IntegrityError, match="This record is final"):
+        postgresql.sql("DELETE FROM audit_auditentry")
+
+    with postgresql.connect() as connection:
+        connection.execute("SELECT pg_advisory_lock(17025)")
+        postgresql.run("backup", tmp_path / "postgresql.zip")
+    target.run("restore", tmp_path / "postgresql.zip", "--no-recompute")
+    assert with_sorted_keys(target) == with_sorted_keys(source)
+    assert target.files() == source.files()
+
+    assert postgresql.sql("INSERT INTO specimens_specimen (title, changed_at) VALUES ('', now()) RETURNING id") == [
+        (91,)
+    ]
+    check_backup_beside_writers(postgresql, tmp_path / "busy.zip")
+
+
+def test_a_value_that_only_sqlite_takes_leaves_postgresql_empty(source, postgresql, tmp_path):
+    source.sql(f"UPDATE specimens_specimen SET title = '{'long' * 20}'")
+    source.run("backup", tmp_path / "sqlite.zip")
+    assert "refuses a row of specimens_specimen" in postgresql.refusal("restore", tmp_path / "sqlite.zip")
+    assert postgresql.sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public'") == []
+    assert list(postgresql.files()) == ["secret-key"]
