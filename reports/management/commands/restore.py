@@ -1,3 +1,4 @@
+import logging
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,8 @@ class Command(BaseCommand):
         )
 
     def handle(self, *_arguments: Any, file: Path, no_recompute: bool, **_options: Any) -> None:
+        # On a refused row the driver also complains of its aborted batch, which would only bury the reason.
+        logging.getLogger("psycopg").setLevel(logging.ERROR)
         try:
             manifest = restore(file)
         except BackupError as error:
