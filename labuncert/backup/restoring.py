@@ -1,7 +1,9 @@
 """Fills an empty installation from a backup. If that fails, the installation is left empty."""
 
 import os
+import shutil
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -90,16 +92,23 @@ def _place_files(archive: ZipFile, manifest: Manifest, undo: ExitStack) -> None:
     secret.unlink()
     for name in manifest.files:
         path = Path(settings.DATA_DIR, name)
-        for parent in reversed(path.parents):
-            if not parent.is_dir():
-                parent.mkdir(mode=0o700)
-                undo.callback(parent.rmdir)
-        if os.path.lexists(path):
-            raise BackupError(f"{path} is in the way of one of the backup's files.")
-        undo.callback(path.unlink, missing_ok=True)
-        write_once(path, archive.read(FILES + name))
+        _make_folder(path.parent, undo)
+        with open(path, "xb", opener=partial(os.open, mode=0o600)) as stream, archive.open(FILES + name) as member:
+            undo.callback(os.unlink, str(path))
+            shutil.copyfileobj(member, stream)
+    # In a pass of its own, which is many times faster than waiting for the disk after each file.
+    for name in manifest.files:
+        with Path(settings.DATA_DIR, name).open("r+b") as stored:
+            os.fsync(stored.fileno())
     # Migrations and checks may need what is encrypted under it.
     settings.SECRET_KEY = secret_key(settings.DATA_DIR)
+
+
+def _make_folder(path: Path, undo: ExitStack) -> None:
+    if not path.is_dir():
+        _make_folder(path.parent, undo)
+        path.mkdir(mode=0o700)
+        undo.callback(path.rmdir)
 
 
 @transaction.atomic
@@ -115,7 +124,7 @@ def _load_tables(archive: ZipFile, manifest: Manifest, models: dict[str, type[Mo
         except (ValueError, TypeError, OverflowError, RecursionError, ValidationError):
             raise damaged(f"a row of {name} cannot be read") from None
         except Error as error:
-            raise BackupError(f"The database refuses a row of {name}: {_reason(error)}.") from None
+            raise BackupError(f"The database does not take a row of {name}: {_reason(error)}.") from None
         if count != table.rows:
             raise damaged(f"{name} has {count} rows, not {table.rows}")
         database.continue_ids(model, table.last_id)

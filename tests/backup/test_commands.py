@@ -27,22 +27,8 @@ def test_an_upgrade_backs_up_and_that_backup_restores_exactly_in_the_later_relea
         target.sql("DELETE FROM audit_auditentry")
 
 
-def test_the_server_does_not_upgrade_what_it_cannot_back_up(source):
-    source.sql("ALTER TABLE specimens_specimen RENAME title TO label")
-    source.sql("DELETE FROM django_migrations WHERE name = '0002_later'")
-    (source.folder / "backups").write_text("a file where the folder should be")
-    assert "The database was not upgraded" in source.refusal("demo", "--no-serve")
-    assert source.sql("SELECT label FROM specimens_specimen WHERE id = 3") == [("SQL's null",)]
-
-
 def test_a_backup_is_of_one_moment_while_another_writes(source, tmp_path):
     check_backup_beside_writers(source, tmp_path / "backup.zip")
-
-
-def test_an_installation_with_data_is_not_restored_over(source):
-    before = source.tables(), source.files()
-    assert "is not empty" in source.refusal("restore", FIXTURE)
-    assert (source.tables(), source.files()) == before
 
 
 def test_a_restore_that_fails_half_way_leaves_nothing(target, tmp_path):

@@ -55,6 +55,6 @@ def test_from_sqlite_to_postgresql_and_back(source, postgresql, target, tmp_path
 def test_a_value_that_only_sqlite_takes_leaves_postgresql_empty(source, postgresql, tmp_path):
     source.sql(f"UPDATE specimens_specimen SET title = '{'long' * 20}'")
     source.run("backup", tmp_path / "sqlite.zip")
-    assert "refuses a row of specimens_specimen" in postgresql.refusal("restore", tmp_path / "sqlite.zip")
+    assert "does not take a row of specimens_specimen" in postgresql.refusal("restore", tmp_path / "sqlite.zip")
     assert postgresql.sql("SELECT tablename FROM pg_tables WHERE schemaname = 'public'") == []
     assert list(postgresql.files()) == ["secret-key"]

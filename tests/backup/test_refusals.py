@@ -3,11 +3,13 @@ from zipfile import ZipFile
 import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
 
 from labuncert.backup.archive import reading, writing
 from labuncert.backup.manifest import BackupError
 from labuncert.backup.restoring import restore
 from labuncert.backup.saving import back_up
+from labuncert.pages.server import prepare_database
 from tests.backup.installations import FIXTURE, altered
 
 
@@ -51,6 +53,13 @@ def test_a_faulty_backup_is_refused_before_any_change(change, message, data_dir,
         restore(backup)
     assert set(tmp_path.rglob("*")) == {backup, data_dir, data_dir / "secret-key"}
     assert (data_dir / "secret-key").read_text() == "secret"
+
+
+def test_a_folder_with_files_is_refused(data_dir):
+    (data_dir / "notes.txt").write_text("kept")
+    with pytest.raises(BackupError, match=r"is not empty: it holds notes\.txt"):
+        restore(FIXTURE)
+    assert {path.read_text() for path in data_dir.iterdir()} == {"kept", "secret"}
 
 
 def test_a_database_with_tables_is_refused(data_dir):
@@ -117,3 +126,13 @@ def test_a_database_that_is_up_to_date_is_not_backed_up(data_dir, django_user_mo
     django_user_model.objects.create(username="someone")
     call_command("migrate", verbosity=0)
     assert not (data_dir / "backups").exists()
+
+
+def test_the_server_does_not_upgrade_what_it_cannot_back_up(data_dir, django_user_model):
+    django_user_model.objects.create(username="someone")
+    recorder = MigrationRecorder(connection)
+    recorder.record_unapplied("sessions", "0001_initial")
+    (data_dir / "backups").write_text("a file where the folder should be")
+    with pytest.raises(CommandError, match="The database was not upgraded"):
+        prepare_database()
+    assert ("sessions", "0001_initial") not in recorder.applied_migrations()
