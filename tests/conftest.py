@@ -1,9 +1,11 @@
 import os
 import shutil
+from functools import partial
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from labuncert.engine import evaluate
 from tests.processes import labuncert, serving
 
 # The same examples on every run; a deadline would make each property a timed test.
@@ -25,12 +27,12 @@ def pytest_runtest_makereport(item, call):
 @pytest.fixture
 def lab(db, settings, tmp_path, monkeypatch):
     """A laboratory with its people, a balance, a calorimeter and the approved heat-of-combustion method."""
-    from tests.laboratory import Lab
+    from tests.laboratory import fresh_lab
 
     settings.MEDIA_ROOT = tmp_path / "files"
     # Another thread cannot see into the test's transaction.
     monkeypatch.setattr("labuncert.jobs.running._REPORT_SECONDS", 3600)
-    return Lab()
+    return fresh_lab()
 
 
 @pytest.fixture(scope="session")
@@ -52,3 +54,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "filled_demo" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.xdist_group("demo"))
+
+
+@pytest.fixture
+def gum_only(monkeypatch):
+    """Leaves out the million trials, for a test that does not look at them."""
+    monkeypatch.setattr("budgets.tasks.evaluate", partial(evaluate, monte_carlo=False))

@@ -1,5 +1,8 @@
 """A laboratory to test in, built through the services."""
 
+import copy
+
+from django.apps import apps
 from django.test import Client
 from django.utils import timezone
 
@@ -104,3 +107,22 @@ class Lab:
             **{f"role-{role}": pk for role, pk in self.instruments.items()},
             **{f"input-{name}": typed for name, typed in ROCK_WOOL.items()},
         } | {name.replace("__", "-"): value for name, value in changes.items()}
+
+
+_built = {}
+
+
+def fresh_lab():
+    """The services build the first one. Later tests get a copy of its rows, which is ten times as quick."""
+    if not _built:
+        lab = Lab()
+        ours = [model for model in apps.get_models(include_auto_created=True) if not _is_djangos(model)]
+        _built.update(lab=copy.deepcopy(lab), rows={model: list(model._base_manager.values()) for model in ours})
+        return lab
+    for model, rows in _built["rows"].items():
+        model._base_manager.bulk_create(model(**copy.deepcopy(row)) for row in rows)
+    return copy.deepcopy(_built["lab"])
+
+
+def _is_djangos(model):
+    return model._meta.app_config.name.startswith("django.")

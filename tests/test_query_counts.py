@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from tests.laboratory import signed_in
 
-LISTS = ("home", "budgets:list", "budgets:review", "reports:list", "instruments:list", "methods:list", "trail")
+LISTS = ("home", "budgets:list", "budgets:review", "reports:list", "instruments:list", "methods:list", "audit:trail")
 
 
 def add_work(lab, number):

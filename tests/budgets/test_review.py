@@ -81,22 +81,23 @@ def test_neither_a_submitted_nor_an_approved_budget_can_be_edited(lab):
     assert Budget.objects.get().entries == ROCK_WOOL
 
 
-@pytest.mark.parametrize(
-    ("model", "change"),
-    [
-        (Budget, {"status": "draft"}),
-        (Evaluation, {"result_text": "{}"}),
-        (MethodVersion, {"text": ""}),
-        (Certificate, {"expanded": "1"}),
-        (Review, {"comment": "x"}),
-        (Signature, {"digest": "x"}),
-        (Report, {"pdf_digest": "x"}),
-        (AuditEntry, {"reason": "x"}),
-    ],
-)
-def test_the_database_itself_refuses_to_change_final_records(lab, model, change):
+FINAL_RECORDS = {
+    Budget: {"status": "draft"},
+    Evaluation: {"result_text": "{}"},
+    MethodVersion: {"text": ""},
+    Certificate: {"expanded": "1"},
+    Review: {"comment": "x"},
+    Signature: {"digest": "x"},
+    Report: {"pdf_digest": "x"},
+    AuditEntry: {"reason": "x"},
+}
+
+
+def test_the_database_itself_refuses_to_change_final_records(lab):
     lab.approve(lab.submitted())
     run_jobs()
-    for act in (lambda: model.objects.update(**change), lambda: model.objects.all()._raw_delete("default")):
+    for model, change in FINAL_RECORDS.items():
         with pytest.raises(IntegrityError, match="final"), transaction.atomic():
-            act()
+            model.objects.update(**change)
+        with pytest.raises(IntegrityError, match="final"), transaction.atomic():
+            model.objects.all()._raw_delete("default")

@@ -69,7 +69,7 @@ def test_a_certificate_keeps_its_digits_and_cannot_be_edited_once_released(lab):
         ),
         (
             "edit",
-            {"code": "B", "name": "n", "kind": "balance", "unit": "kg", "status": "in_service"},
+            {"code": "BAL-01", "name": "n", "kind": "balance", "unit": "kg", "status": "in_service"},
             "unit",
             "cannot change",
         ),

@@ -15,7 +15,7 @@ from tests.laboratory import run_jobs, signed_in
 @pytest.fixture
 def queued(lab, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(laboratory, "run_jobs", lambda: None)
+        patch.setattr(laboratory, "run_evaluations", lambda: None)
         return lab.draft()
 
 

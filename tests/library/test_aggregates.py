@@ -55,6 +55,7 @@ def test_sieving_with_the_printed_limit_reproduces_its_whole_case(lab):
     assert_reproduces(lab.examples.draft(SIEVING), "aggregates/sieving", "m_f", "m_p", "f", "retained", "passing")
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_sieving_with_the_rules_limit_gives_the_corrected_figures(lab):
     """Those of the case's notes."""
     result = lab.examples.draft(SIEVING).evaluation.result
@@ -73,6 +74,7 @@ def test_the_bound_reproduces_its_case_and_holds_for_every_sieve(lab):
 
 
 @pytest.mark.parametrize("key", [SIEVING, BOUND])
+@pytest.mark.usefixtures("gum_only")
 def test_sieving_takes_another_stack_with_an_empty_sieve(lab, key):
     typed = {"D": "4", "m_1": "250", "m_2": "240", "aperture": ["4", "1", "0.063"], "R": ["0", "100", "135"], "P": "5"}
     evaluation = lab.examples.draft(key, entries=typed).evaluation
@@ -122,6 +124,7 @@ STACK = entries(SIEVING)["aperture"]
         (KAOLINITE, {"m_k": "30.2", "V_k_dose": ["5"] * 7}, ["(30.0 ± 0.1) g", "at least V′"]),
     ],
 )
+@pytest.mark.usefixtures("gum_only")
 def test_each_rule_can_fail(lab, key, changes, failed):
     names = lab.examples.draft(key, entries=entries(key, **changes)).evaluation.failed_checks
     assert len(names) == len(failed), names

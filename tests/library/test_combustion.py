@@ -65,6 +65,7 @@ def test_the_isoperibol_correction_reproduces_its_case_with_a_positive_cooling_c
     assert budget.evaluation.result["warnings"] == []
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_the_isoperibol_correction_takes_a_record_of_another_length(lab):
     """Newton's law about a jacket at 35 °C, with a step of 2 K midway between two readings."""
     times = [step / 10 for step in range(121)]
@@ -74,6 +75,7 @@ def test_the_isoperibol_correction_takes_a_record_of_another_length(lab):
     assert result["outputs"]["dT"]["value"] == pytest.approx(2, abs=1e-5)
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_an_ignition_between_two_readings_is_refused(lab):
     with pytest.raises(ValidationError, match="row_of_ignition"):
         lab.examples.draft(ISOPERIBOL, entries=entries(ISOPERIBOL, t_ignition="5.2"))
@@ -148,15 +150,18 @@ ALONE = {"m": ["1.0"] * 3, "m_acid": [], "m_paper": []}
         (PURITY, {"working": ["26386", "26390"] * 3}, ["The working acid scatters more than the method alone"]),
     ],
 )
+@pytest.mark.usefixtures("gum_only")
 def test_the_acceptance_rules(lab, key, changes, failed):
     assert lab.examples.draft(key, entries=entries(key, **changes)).evaluation.failed_checks == failed
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_incomplete_combustion_is_a_failed_check(lab):
     consecutive, burnt, oxygen = read_definition(library()[CAPACITY]).confirmations
     assert lab.examples.draft(CAPACITY, confirmed=[consecutive, oxygen]).evaluation.failed_checks == [burnt]
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_a_heat_capacity_over_two_months_old_is_a_failed_check(lab):
     today = timezone.localdate()
     capacity = lab.examples.approve(lab.examples.draft(CAPACITY, tested_on=today - timedelta(days=60)))

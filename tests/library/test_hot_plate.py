@@ -38,6 +38,7 @@ def test_the_example_reproduces_every_sub_budget(lab):
     assert "2 degrees of freedom" in warning, "three transducers"
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_the_temperature_has_the_uncertainty_of_its_case(lab):
     # The case starts from a voltage inferred from 56.21 °C; the method takes the temperature as it is displayed.
     wanted = reference("thermal/hot-plate-temperature")["t"]
@@ -58,12 +59,14 @@ def test_a_perfectly_balanced_guard_gives_the_published_uncertainty(lab):
     assert (round(k["value"], 4), round(k["u"], 4)) == (0.0373, 0.0010)
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_heat_that_crosses_the_gap_does_not_reach_the_specimen(lab):
     lost = 4 * 0.14921 * 0.01268 * 0.028 * 0.5 / 0.00314
     stages = changed(lab, CONDUCTIVITY, dT_gap="0.5").evaluation.result["stages"]
     assert stages["Q"]["values"] == pytest.approx([0.297 * 2.888 - 0.1907 - lost], rel=1e-9)
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_a_thickness_in_metres_is_refused(lab):
     with pytest.raises(ValidationError, match="at least 1"):
         resolve(changed(lab, CONDUCTIVITY, L_read=["0.024994", "0.024891", "0.025230"]))
@@ -95,6 +98,7 @@ def test_the_published_lines_agree(lab):
 
 
 @pytest.mark.parametrize(("offset", "tilt"), [(0.002, 0), (0, 2e-5)], ids=["parallel", "crossing"])
+@pytest.mark.usefixtures("gum_only")
 def test_lines_that_differ_do_not_agree(lab, offset, tilt):
     typed = entries(lab, TWO)
     moved = [
@@ -118,6 +122,7 @@ def test_lines_that_differ_do_not_agree(lab, offset, tilt):
         (TWO, {"t_report": ["40", "200", "410"]}, "within those measured"),
     ],
 )
+@pytest.mark.usefixtures("gum_only")
 def test_a_rule_can_fail(lab, key, changes, rule):
     (failed,) = changed(lab, key, **changes).evaluation.failed_checks
     assert rule in failed

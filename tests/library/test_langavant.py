@@ -72,6 +72,7 @@ def test_a_and_b_rounded_and_exact_give_the_printed_capacity(lab, monkeypatch):
 
 
 @pytest.mark.usefixtures("exact_instruments")
+@pytest.mark.usefixtures("gum_only")
 def test_the_cylinders_uncertainty_passes_whole_into_the_capacity(lab):
     result = lab.examples.draft(CALIBRATION, entries=entries(CALIBRATION, u_cylinder="9")).evaluation.result
     without = reference("thermal/langavant-heat-capacity-with-fit")["C_cal"]["u"]
@@ -121,6 +122,7 @@ def test_the_worked_examples_agree_with_gtc_along_the_chain(lab):
     assert [result["warnings"] for result in results] == [[], []]
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_a_record_of_another_length_with_uneven_steps(lab, monkeypatch):
     """A steady rise of 20 K loses (a + 20 b) · 20 K each hour."""
     monkeypatch.setitem(library(), CALIBRATION, PRINTED_CALIBRATION)
@@ -130,6 +132,7 @@ def test_a_record_of_another_length_with_uneven_steps(lab, monkeypatch):
         assert outputs[name]["value"] == pytest.approx((2578.86 + (82.3 + 0.273 * 20) * hours) * 20 / 358.6)
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_another_calorimeters_calibration_is_refused(lab):
     codes = read_definition(library()[HYDRATION]).example.instruments
     chosen = {role: lab.examples.instrument(code).pk for role, code in codes.items()}
@@ -155,5 +158,6 @@ STEADY = ("t_test", "t_ref", "V", "R")
         (HYDRATION, {"time": [str(hour + 1) for hour in range(42)]}, "The record starts at time zero"),
     ],
 )
+@pytest.mark.usefixtures("gum_only")
 def test_each_rule_can_fail(lab, key, changes, failed):
     assert lab.examples.draft(key, entries=entries(key, **changes)).evaluation.failed_checks == [failed]

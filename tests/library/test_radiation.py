@@ -142,21 +142,25 @@ def test_the_calibration_reproduces_a_point_of_each_range(lab):
     assert_reproduces(budget, "thermal/radiation-transfer-standard-pyrometer", **{"error[14]": "error"})
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_the_line_keeps_the_errors_that_its_points_share(lab):
     outputs = lab.examples.draft(CALIBRATION).evaluation.result["outputs"]
     for name, expected in zip(("intercept", "slope", "departure"), line_by_gtc(), strict=True):
         assert_matches(outputs[name], expected)
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_the_scatter_of_a_reference_counts_if_it_is_entered(lab):
     outputs = changed(lab, CALIBRATION, s_reference_high=["2"] * 9).evaluation.result["outputs"]
     assert outputs["error[14]"]["u"] == pytest.approx(math.sqrt(1 + 3 / 3 + (0.63**2 + 2**2) / 10), rel=1e-9)
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_the_window_agrees_with_quadrature(lab):
     assert_matches(lab.examples.draft(WINDOW).evaluation.result["outputs"]["error"], window_by_scipy())
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_a_sloping_window_gives_the_check_values(lab):
     wavelengths = np.arange(750, 1101, 2)
     spectra = {
@@ -177,12 +181,14 @@ def test_a_sloping_window_gives_the_check_values(lab):
 
 
 @pytest.mark.parametrize(("t", "ratio"), [(800, 1.267286), (1500, 1.677465), (1750, 1.817396)])
+@pytest.mark.usefixtures("gum_only")
 def test_a_grey_window_leaves_the_blackbody_ratio_and_no_error(lab, t, ratio):
     stages = changed(lab, WINDOW, t_true=str(t), tau_read=["80"] * 36).evaluation.result["stages"]
     assert stages["ratio"]["values"] == pytest.approx([ratio], abs=5e-7)
     assert stages["error"]["values"] == pytest.approx([0], abs=1e-6)
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_the_effective_emissivity_is_the_check_value(lab):
     wall, opening, area = (GTC.ureal(value, limit / ROOT_3) for value, limit in ((0.5, 0.1), (20, 1), (1000, 100)))
     output = lab.examples.draft(EMISSIVITY).evaluation.result["outputs"]["emissivity"]
@@ -215,6 +221,7 @@ def test_the_furnace_reproduces_its_case_from_the_case_s_own_sources(lab):
 
 
 @pytest.mark.parametrize("drift", [0, 3])
+@pytest.mark.usefixtures("gum_only")
 def test_the_whole_chain_agrees_with_gtc(lab, drift):
     intercept, slope, departure = line_by_gtc()
     reading = GTC.type_a.estimate(numbers(FURNACE, "t_indicated").tolist()) + GTC.ureal(0, 1 / ROOT_3)
@@ -225,6 +232,7 @@ def test_the_whole_chain_agrees_with_gtc(lab, drift):
     assert_matches(outputs["error"], sensor_by_gtc() - furnace)
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_the_furnace_refuses_the_results_of_another_thermometer(lab):
     codes = lab.examples.method(FURNACE).definition.example.instruments
     instruments = {role: lab.examples.instrument(code).pk for role, code in codes.items()}
@@ -246,6 +254,7 @@ def test_the_furnace_refuses_the_results_of_another_thermometer(lab):
         ),
     ],
 )
+@pytest.mark.usefixtures("gum_only")
 def test_a_slip_is_refused(lab, key, changes, message):
     with pytest.raises(ValidationError, match=message):
         resolve(changed(lab, key, **changes))
@@ -285,11 +294,13 @@ SPECTRA = ("wavelength", "tau_read", "tau_test")
         (FURNACE, {"t_indicated": ["1740"] * 10}, "window correction"),
     ],
 )
+@pytest.mark.usefixtures("gum_only")
 def test_a_rule_can_fail(lab, key, changes, rule):
     (failed,) = changed(lab, key, **changes).evaluation.failed_checks
     assert rule in failed
 
 
+@pytest.mark.usefixtures("gum_only")
 def test_a_reading_beyond_the_thermometer_s_range_fails(lab):
     failed = changed(lab, FURNACE, t_indicated=["1801"] * 10).evaluation.failed_checks
     assert "The reading is within the thermometer's range" in failed

@@ -70,7 +70,7 @@ def test_several_budgets_on_one_item_share_a_report_and_one_can_be_amended(lab):
     report = amended(lab, second.budget, remarks="Corrected")
     assert [each.budget.number for each in report.reviews] == ["B-00001", "B-00004"]
     text = pdf_text(download(lab, report).content)
-    for words in ("= 0.83 MJ/kg", "= 1.20 MJ/kg", "Annex 2"):
+    for words in ("(0.83 ± 0.73) MJ/kg", "(1.20 ± 0.73) MJ/kg", "Annex 2"):
         assert words in text
 
 
