@@ -16,6 +16,8 @@ from labuncert.accounts import services as accounts
 from labuncert.accounts.models import Role
 from labuncert.celery import app
 from labuncert.jobs.models import Job
+from labuncert.storage import write_once
+from reports.sealing.models import SealKey
 
 PASSWORD = "a long test password"
 ROCK_WOOL = {"m": "0.5093", "m_acid": "0.4946", "dT": "1.345", "Q_wire": "63", "Q_HNO3": "42", "PCS_acid": "26386"}
@@ -118,9 +120,11 @@ def fresh_lab():
         lab = Lab()
         ours = [model for model in apps.get_models(include_auto_created=True) if not _is_djangos(model)]
         _built.update(lab=copy.deepcopy(lab), rows={model: list(model._base_manager.values()) for model in ours})
+        _built["key"] = SealKey.objects.get().path.read_bytes()
         return lab
     for model, rows in _built["rows"].items():
         model._base_manager.bulk_create(model(**copy.deepcopy(row)) for row in rows)
+    write_once(SealKey.objects.get().path, _built["key"])
     return copy.deepcopy(_built["lab"])
 
 
