@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "instruments",
     "demo",
     "labuncert.accounts",
+    "labuncert.api",
     "labuncert.audit",
     "labuncert.backup",
     "labuncert.files",
@@ -46,6 +47,8 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -154,6 +157,30 @@ if _SITE.scheme == "https":
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     CSRF_TRUSTED_ORIGINS = [f"https://{SECURE_SSL_HOST}"]
+
+API_REQUESTS_PER_MINUTE = max(1, env.int("LABUNCERT_API_RATE", 600))
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["labuncert.api.authentication.BearerToken"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["labuncert.api.authentication.TokenRate"],
+    "DEFAULT_PARSER_CLASSES": ["labuncert.api.parsing.ExactJSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "labuncert.api.parsing.AnyAccept",
+    "DEFAULT_METADATA_CLASS": None,
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "labuncert.api.errors.handle",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "labuncert",
+    "VERSION": "1",
+    "DESCRIPTION": "Make a token under *API tokens*, in the menu with your name, and give it to *Authorize*.",
+    "OAS_VERSION": "3.1.0",
+    "COMPONENT_SPLIT_PATCH": False,
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SORT_OPERATIONS": False,
+    # Enumerations stay inline: several resources have a `status`, each with values of its own.
+    "POSTPROCESSING_HOOKS": [],
+}
 
 LOGGING = {
     "version": 1,

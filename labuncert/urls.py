@@ -5,6 +5,8 @@ from labuncert.pages.views import home
 urlpatterns = [
     path("", home, name="home"),
     path("", include("labuncert.accounts.urls")),
+    path("api/v1/", include("labuncert.api.urls")),
+    path("tokens/", include("labuncert.api.tokens")),
     path("trail/", include("labuncert.audit.urls")),
     path("files/", include("labuncert.files.urls")),
     path("jobs/", include("labuncert.jobs.urls")),

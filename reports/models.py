@@ -75,6 +75,11 @@ class Report(LaboratoryRecord):
         )
 
     @property
+    def pdf_name(self) -> str:
+        # The sealed bytes cannot carry the mark, so the name does.
+        return f"{self.number}.pdf" if self.status == self.Status.CURRENT else f"{self.number}-{self.status}.pdf"
+
+    @property
     def pdf_path(self) -> Path:
         # With its digest in the name, a file left by an interrupted run is never taken for the issued one.
         return Path(

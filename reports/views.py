@@ -36,10 +36,8 @@ def report_detail(request: MemberRequest, pk: int) -> HttpResponse:
 
 def report_pdf(request: MemberRequest, pk: int) -> HttpResponse:
     report = get_visible(request, Report.objects.all(), pk)
-    # The sealed bytes cannot carry the mark, so the name does.
-    mark = "" if report.status == Report.Status.CURRENT else f"-{report.status}"
     with errors_as_messages(request):
-        return download(services.stored_pdf(report), f"{report.number}{mark}.pdf", "application/pdf")
+        return download(services.stored_pdf(report), report.pdf_name, "application/pdf")
     return redirect(report)
 
 

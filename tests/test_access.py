@@ -14,10 +14,12 @@ from instruments.models import Certificate, Instrument, UncertaintyComponent
 from instruments.services.certificates import withdraw_certificate
 from labuncert.accounts.services import set_active
 from labuncert.accounts.services.invitations import invite
+from labuncert.api.models import Token
 from labuncert.audit.models import AuditEntry
 from labuncert.files.services import store_upload
 from reports.sealing.keys import current_key
 from reports.validation.services import start_validation
+from tests.api.client import Api, secret_of
 from tests.laboratory import signed_in
 
 T, Q, AUDITOR, ADMIN = "technician", "manager", "auditor", "administrator"
@@ -25,6 +27,7 @@ ALL = {T, Q, AUDITOR, ADMIN}
 PUBLIC = {"accounts:set_up", "accounts:sign_in", "accounts:sign_out", "reports:status"}
 # Open to whoever holds a secret, or asks for one; tests/accounts has their rules.
 PUBLIC |= {"accounts:code", "accounts:join", "accounts:forgotten_password", "accounts:reset_password"}
+PUBLIC |= {"api:schema", "api:docs", "api:unknown"}
 # Route: (the record in its address, who may use it).
 RULES = {
     "home": (None, ALL),
@@ -117,6 +120,77 @@ RULES = {
     "reports:withdraw": ("report", {Q}),
     "reports:pdf": ("report", ALL),
     "reports:render": ("report", {Q}),
+    "tokens:list": (None, ALL),
+    "tokens:revoke": ("token", {T, ADMIN}),
+}
+# Route: (the record in its address, who may use each of its methods).
+API_RULES = {
+    "api:me": (None, {"get": ALL}),
+    "api:files": (None, {"post": {T, Q}}),
+    "api:file": ("upload", {"get": ALL}),
+    "api:file_content": ("upload", {"get": ALL}),
+    "api:trail": (None, {"get": ALL}),
+    "api:instruments": (None, {"get": ALL, "post": {T, Q}}),
+    "api:due": (None, {"get": ALL}),
+    "api:preview_instruments": (None, {"post": {T, Q}}),
+    "api:import_instruments": (None, {"post": {T, Q}}),
+    "api:instrument": ("instrument", {"get": ALL, "patch": {T, Q}}),
+    "api:log": ("instrument", {"get": ALL, "post": {T, Q}}),
+    "api:drift": ("instrument", {"get": ALL}),
+    "api:components": ("instrument", {"post": {Q}}),
+    "api:component": ("component", {"patch": {Q}}),
+    "api:remove_component": ("component", {"post": {Q}}),
+    "api:certificates": (None, {"get": ALL, "post": {T, Q}}),
+    "api:preview_certificate": (None, {"post": {T, Q}}),
+    "api:import_certificate": (None, {"post": {T, Q}}),
+    "api:certificate": ("certificate", {"get": ALL, "patch": {T, Q}}),
+    "api:release_certificate": ("certificate", {"post": {Q}}),
+    "api:withdraw_certificate": ("certificate", {"post": {Q}}),
+    "api:budgets": (None, {"get": ALL, "post": {T}}),
+    "api:preview_budget": (None, {"post": {T}}),
+    "api:budget": ("budget", {"get": ALL, "patch": {T}}),
+    "api:result": ("budget", {"get": ALL}),
+    "api:budget_file": ("budget", {"get": ALL}),
+    "api:xlsx": ("budget", {"get": ALL}),
+    "api:csv": ("budget", {"get": ALL}),
+    "api:draft_pdf": ("budget", {"get": ALL}),
+    "api:evaluate_budget": ("budget", {"post": {T}}),
+    "api:deviations": ("budget", {"post": {T}}),
+    "api:concession": ("budget", {"post": {Q}}),
+    "api:submit_budget": ("budget", {"post": {T}}),
+    "api:approve_budget": ("budget", {"post": {Q}}),
+    "api:return_budget": ("budget", {"post": {Q}}),
+    "api:amend_budget": ("budget", {"post": {T, Q}}),
+    "api:methods": (None, {"get": ALL, "post": {T, Q}}),
+    "api:library": (None, {"get": ALL}),
+    "api:library_method": ("library", {"get": ALL}),
+    "api:adopt_method": ("library", {"post": {T, Q}}),
+    "api:method": ("method", {"get": ALL}),
+    "api:versions": ("method", {"get": ALL, "post": {T, Q}}),
+    "api:version": ("version", {"get": ALL}),
+    "api:differences": ("version", {"get": ALL}),
+    "api:approve_version": ("version", {"post": {Q}}),
+    "api:read_table": ("version", {"post": {T}}),
+    "api:recalls": (None, {"get": ALL}),
+    "api:recall": ("recall", {"get": ALL}),
+    "api:recall_items": ("recall", {"get": ALL}),
+    "api:evaluate_recall": ("recall", {"post": {Q}}),
+    "api:amend_recall_item": ("recall item", {"post": {Q}}),
+    "api:accept_recall_item": ("recall item", {"post": {Q}}),
+    "api:studies": (None, {"get": ALL, "post": {T, Q}}),
+    "api:study": ("study", {"get": ALL}),
+    "api:use_study": ("study", {"post": {T, Q}}),
+    "api:reports": (None, {"get": ALL, "post": {Q}}),
+    "api:verify_report": (None, {"post": ALL}),
+    "api:report": ("report", {"get": ALL}),
+    "api:report_pdf": ("report", {"get": ALL}),
+    "api:evidence": ("report", {"get": ALL}),
+    "api:withdraw_report": ("report", {"post": {Q}}),
+    "api:render_report": ("report", {"post": {Q}}),
+    "api:seal_keys": (None, {"get": ALL}),
+    "api:validations": (None, {"get": ALL, "post": {Q, ADMIN}}),
+    "api:validation": ("validation", {"get": ALL}),
+    "api:validation_pdf": ("validation", {"get": ALL}),
 }
 
 
@@ -128,13 +202,15 @@ def route_names(resolver, prefix=""):
             yield prefix + pattern.name
 
 
-def addresses(lab):
+def addresses(lab, rules=RULES):
+    secret_of(lab, lab.technician)
     budget = lab.submitted()
     precision.fill(lab.demo)
     records = {
         "person": lab.person("colleague", "technician"),
         "invitation": invite(actor=lab.administrator, laboratory=lab.laboratory, name="Guest", roles=["auditor"])[0],
         "laboratory": lab.laboratory,
+        "token": Token.objects.latest("pk"),
         "seal key": current_key(lab.laboratory),
         "upload": store_upload("a.csv", b"m\n1\n", actor=lab.technician, laboratory=lab.laboratory),
         "job": budget.evaluation.job,
@@ -153,7 +229,7 @@ def addresses(lab):
     records["validation"] = start_validation(lab.laboratory, actor=lab.manager)
     keys = {kind: [record.pk] for kind, record in records.items()} | {None: [], "library": ["gross-heat-of-combustion"]}
     keys["export"] = [budget.evaluation.pk, "csv"]
-    return {name: reverse(name, args=keys[kind]) for name, (kind, _roles) in RULES.items()}
+    return {name: reverse(name, args=keys[kind]) for name, (kind, _roles) in rules.items()}
 
 
 def statuses(client, url):
@@ -161,7 +237,7 @@ def statuses(client, url):
 
 
 def test_every_route_has_a_rule():
-    assert set(route_names(get_resolver())) == RULES.keys() | PUBLIC
+    assert set(route_names(get_resolver())) == RULES.keys() | API_RULES.keys() | PUBLIC
 
 
 def test_each_role_reaches_what_it_may_and_nothing_else(lab):
@@ -203,3 +279,24 @@ def test_access_that_has_ended_opens_nothing(lab):
     lab.auditor.memberships.update(last_day=date(2020, 1, 1))
     for client in clients:
         assert {name for name, url in urls.items() if client.get(url).status_code != 403} == set()
+
+
+def test_each_token_reaches_what_it_may_and_nothing_else(lab, monkeypatch):
+    monkeypatch.setattr("reports.layout.render_draft", lambda evaluation: b"%PDF")
+    urls, outsider = addresses(lab, API_RULES), lab.outsider()
+    clients = {role: Api(lab, getattr(lab, role)).client for role in ALL}
+    outsiders = {T: Api(lab, outsider, "technician").client, Q: Api(lab, outsider, "quality_manager").client}
+    visitor = signed_in(lab.manager)
+    for name, (kind, verbs) in API_RULES.items():
+        offered = visitor.get(urls[name])["Allow"].lower().split(", ")
+        assert {*offered} - {"head", "options"} == verbs.keys(), name
+        for verb, roles in verbs.items():
+            assert visitor.generic(verb, urls[name]).status_code == 401, name
+            stranger = outsiders[T if T in roles else Q].generic(verb, urls[name])
+            if kind is None:
+                assert not any(words in stranger.text for words in ("Rock wool", "BAL-01", "Demonstration Lab")), name
+            elif kind != "library":
+                assert stranger.status_code == 404, name
+            for role in sorted(ALL):
+                status = clients[role].generic(verb, urls[name]).status_code
+                assert status in ({200, 201, 400, 409} if role in roles else {403}), (role, verb, name)

@@ -78,7 +78,7 @@ def verify_report(request: MemberRequest) -> HttpResponse:
     if form.is_valid():
         file = form.cleaned_data["file"]
         content = file.read(MOST_BYTES + 1)
-        findings = verify(content, form.cleaned_data["trust"], _deadline())
+        findings = verify(content, form.cleaned_data["trust"], deadline())
         issued = visible_to(request.user, Report.objects.filter(pdf_digest=sha256(content))).first()
         context |= {"name": file.name, "findings": findings, "issued": issued}
         if signer := findings.signer:
@@ -87,7 +87,7 @@ def verify_report(request: MemberRequest) -> HttpResponse:
     return render(request, "sealing/verify.html", context)
 
 
-def _deadline() -> Progress:
+def deadline() -> Progress:
     end = time.monotonic() + _MOST_SECONDS
 
     def stop_when_late(done: int, total: int) -> None:

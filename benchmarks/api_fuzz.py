@@ -1,0 +1,48 @@
+"""Run Schemathesis against a fresh demonstration on this machine, once as each working role. See docs/api.md."""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+
+from tests.processes import labuncert, serving
+
+CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance,ignored_auth"
+MAKE_TOKEN = """
+from labuncert.accounts.models import User
+from labuncert.api.services import create_token
+user = User.objects.get(username={username!r})
+user.set_password("fuzz")
+print(create_token(user.memberships.get(), actor=user, name="Schemathesis", password="fuzz"))
+"""
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--schemathesis", default="schemathesis", help="its command")
+    parser.add_argument("--examples", default="25", help="for each operation")
+    parser.add_argument("--demo", type=Path, help="a filled demonstration's folder, to copy instead of filling one")
+    options = parser.parse_args()
+    os.environ["LABUNCERT_API_RATE"] = "1000000"
+    with tempfile.TemporaryDirectory() as scratch:
+        data, failed = Path(scratch, "data"), 0
+        if options.demo:
+            shutil.copytree(options.demo, data)
+        # On leaving, this fails if the server logged anything.
+        with serving(data, "demo") as server:
+            for username in ("technician", "manager"):
+                token = labuncert(data, "shell", "-c", MAKE_TOKEN.format(username=username)).stdout.split()[-1]
+                command = [options.schemathesis, "run", f"{server.address}/api/v1/schema/", "--checks", CHECKS]
+                command += ["--header", f"Authorization: Bearer {token}", "--max-examples", options.examples]
+                command += ["--seed", "1", "--continue-on-failure", "--suppress-health-check", "all"]
+                failed |= subprocess.run(command, cwd=scratch, check=False).returncode
+    return failed
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,167 @@
+"""Entering a test, and reading its result."""
+
+import uuid
+from typing import Any, TypedDict
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from budgets import exporting
+from budgets.api.entering import (
+    BudgetChangeSerializer,
+    BudgetTrialSerializer,
+    NewBudgetSerializer,
+    changes_to,
+    request_name,
+)
+from budgets.api.showing import BudgetSerializer, BudgetSummarySerializer
+from budgets.models import Budget, Evaluation, MethodVersion
+from budgets.services import entry
+from budgets.views.results import listed_budgets
+from labuncert.accounts.models import Role
+from labuncert.api.errors import Conflict, faults_renamed
+from labuncert.api.fields import Id
+from labuncert.api.lists import Searching, filtered
+from labuncert.api.operations import Call, operation
+from labuncert.engine import Result
+from labuncert.pages.downloads import download
+from labuncert.pages.lists import searched
+
+BUDGETS = Budget.objects.select_related("laboratory", "author", "method_version__method", "evaluation__job")
+
+
+def as_stored(budget: Budget) -> Budget:
+    return BUDGETS.get(pk=budget.pk)
+
+
+def finished_evaluation(budget: Budget) -> Evaluation:
+    assert budget.evaluation
+    if not budget.evaluation.result_text:
+        raise Conflict(budget.evaluation.job.error or _("The evaluation has not finished."))
+    return budget.evaluation
+
+
+class BudgetFilter(Searching):
+    status = serializers.ChoiceField(Budget.Status.choices, required=False)
+    method = Id(required=False)
+    number = serializers.CharField(max_length=20, required=False)
+    item_reference = serializers.CharField(max_length=100, required=False)
+    tested_since = serializers.DateField(required=False)
+    tested_until = serializers.DateField(required=False)
+    changed_since = serializers.DateTimeField(required=False)
+
+
+@operation(query=BudgetFilter, gives=BudgetSummarySerializer)
+def list_budgets(call: Call, **chosen: Any) -> QuerySet[Budget]:
+    """The budgets, newest first"""
+    words_in = ("number", "item", "item_reference", "customer", "method_version__method__title")
+    return filtered(
+        searched(call.request, listed_budgets(call.laboratory), *words_in),
+        chosen,
+        status="status",
+        method="method_version__method",
+        number="number",
+        item_reference="item_reference",
+        tested_since="tested_on__gte",
+        tested_until="tested_on__lte",
+        changed_since="changed_at__gte",
+    )
+
+
+@operation(on=BUDGETS, gives=BudgetSerializer)
+def get_budget(call: Call, budget: Budget) -> Budget:
+    """A budget, and the state of its evaluation"""
+    return budget
+
+
+def _blank(call: Call, method_version: int) -> Budget:
+    version = call.named(MethodVersion.objects.all(), method_version, "method_version")
+    return Budget(laboratory=call.laboratory, method_version=version)
+
+
+def _save(call: Call, budget: Budget, values: dict[str, Any], **options: Any) -> Budget:
+    with faults_renamed(request_name):
+        changes = changes_to(budget, values) | {"method_version": budget.method_version}
+        return as_stored(entry.save_budget(budget, actor=call.actor, changes=changes, **options))
+
+
+@operation(Role.TECHNICIAN, body=NewBudgetSerializer, gives=BudgetSerializer, status=201)
+def create_budget(call: Call, method_version: int, idempotency_key: uuid.UUID | None = None, **values: Any) -> Budget:
+    """Enter a test, and queue its evaluation"""
+    budget = _blank(call, method_version)
+    if idempotency_key:
+        # Two laboratories may choose the same key.
+        budget.form_token = uuid.uuid5(idempotency_key, str(call.laboratory.pk))
+    return _save(call, budget, values)
+
+
+@operation(Role.TECHNICIAN, on=BUDGETS, body=BudgetChangeSerializer, gives=BudgetSerializer)
+def change_budget(call: Call, budget: Budget, revision: int, reason: str = "", **values: Any) -> Budget:
+    """Change a draft or a returned budget, and queue its evaluation
+
+    A one-off budget moves to the latest version of its model.
+    """
+    entry.require_editable(budget)
+    method = budget.method_version.method
+    if method.is_one_off and method.current:
+        budget.method_version = method.current
+    return _save(call, budget, values, revision=revision, reason=reason)
+
+
+class Trial(TypedDict):
+    result: Result
+    obstacles: list[str]
+
+
+@operation(Role.TECHNICIAN, body=BudgetTrialSerializer, gives=Trial)
+def preview_budget(call: Call, method_version: int, **values: Any) -> Trial:
+    """The GUM result of a test, storing nothing"""
+    budget = _blank(call, method_version)
+    with faults_renamed(request_name):
+        for name, value in changes_to(budget, values).items():
+            setattr(budget, name, value)
+        resolved, result = entry.preview(budget)
+    return {"result": result, "obstacles": [obstacle.text for obstacle in resolved.obstacles]}
+
+
+@operation(Role.TECHNICIAN, on=BUDGETS, gives=BudgetSerializer)
+def evaluate_budget(call: Call, budget: Budget) -> Budget:
+    """Evaluate again, after a failure or a change to an instrument"""
+    entry.evaluate_again(budget, actor=call.actor)
+    return as_stored(budget)
+
+
+@operation(on=BUDGETS, gives=Result)
+def get_result(call: Call, budget: Budget) -> Result:
+    """The whole result, unrounded
+
+    Answers 409 until the evaluation has finished.
+    """
+    return finished_evaluation(budget).result
+
+
+@operation(on=BUDGETS, gives="application/json")
+def download_budget_file(call: Call, budget: Budget) -> HttpResponse:
+    """The frozen budget file, which `labuncert evaluate` reads"""
+    assert budget.evaluation
+    return download(budget.evaluation.budget_file, f"{budget.number}.json", "application/json")
+
+
+def _export(budget: Budget, kind: str) -> HttpResponse:
+    evaluation = finished_evaluation(budget)
+    name = exporting.file_name(evaluation, kind)
+    return download(exporting.export(evaluation, kind), name, exporting.CONTENT_TYPES[kind])
+
+
+@operation(on=BUDGETS, gives=exporting.CONTENT_TYPES["xlsx"])
+def download_xlsx(call: Call, budget: Budget) -> HttpResponse:
+    """The evaluation as a workbook"""
+    return _export(budget, "xlsx")
+
+
+@operation(on=BUDGETS, gives="text/csv")
+def download_csv(call: Call, budget: Budget) -> HttpResponse:
+    """The evaluation as CSV"""
+    return _export(budget, "csv")

@@ -1,0 +1,176 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from rest_framework import serializers
+
+from instruments.forms import CertificateForm, CertifiedValueForm
+from instruments.models import Certificate, Instrument
+from instruments.services import KEEPERS
+from instruments.services import certificates as services
+from labuncert.accounts.models import Role
+from labuncert.api.errors import faults_renamed
+from labuncert.api.fields import (
+    Change,
+    Id,
+    Number,
+    ReasonSerializer,
+    Strict,
+    optional_formula,
+    optional_number,
+    require_unit,
+    unit_field,
+)
+from labuncert.api.forms import cleaned, cleaned_change, form_data
+from labuncert.api.lists import Searching, filtered
+from labuncert.api.operations import Call, operation
+from labuncert.files.models import Upload
+from labuncert.pages.lists import searched
+
+_CERTIFICATES = Certificate.objects.select_related("released_by")
+_TABLES = ("points", "as_found")
+_IN_UNIT = (*_TABLES, "expanded", "formula", "range_low", "range_high")
+
+
+class PointSerializer(Strict):
+    """Without its own `expanded`, `k` or `dof`, a point takes the certificate's."""
+
+    reading = Number()
+    value = Number(help_text="The error or the correction, as `stated_as` says.")
+    expanded = optional_number()
+    k = optional_number()
+    dof = optional_number()
+
+
+class CertifiedValueSerializer(Strict):
+    quantity = serializers.CharField(max_length=100)
+    value = Number()
+    unit = unit_field()
+    expanded = Number()
+    k = Number()
+    dof = optional_number()
+
+
+def _rows(row: Strict, most: int) -> serializers.ListField:
+    return serializers.ListField(child=row, max_length=most, required=False)
+
+
+class _CertificateFields(Strict, serializers.ModelSerializer[Certificate]):
+    unit = unit_field(required=False, help_text="Of the points, `expanded`, `formula` and the range: the instrument's.")
+    expanded = optional_formula()
+    k = optional_number()
+    dof = optional_number()
+    formula = optional_formula()
+    range_low = optional_number()
+    range_high = optional_number()
+    points = _rows(PointSerializer(), 500)
+    as_found = _rows(PointSerializer(), 500)
+    certified_values = _rows(CertifiedValueSerializer(), 20)
+    file = Id(source="document_id", required=False, allow_null=True, help_text="The original document.")
+
+    class Meta:
+        model = Certificate
+        fields = [
+            *("number", "issuer", "accreditation", "calibrated_on", "valid_until", "unit", "stated_as", "expanded"),
+            *("k", "dof", "distribution", "formula", "range_low", "range_high", *_TABLES, "certified_values", "file"),
+        ]
+
+
+class NewCertificateSerializer(_CertificateFields):
+    instrument = Id()
+
+    class Meta(_CertificateFields.Meta):
+        fields = ["instrument", *_CertificateFields.Meta.fields]
+
+
+class CertificateChangeSerializer(Change, _CertificateFields):
+    pass
+
+
+class CertificateSerializer(_CertificateFields):
+    released_by = serializers.CharField(allow_null=True)
+
+    class Meta(_CertificateFields.Meta):
+        fields = ["id", "instrument", "status", *_CertificateFields.Meta.fields, "is_in_house", "released_by"]
+
+
+class CertificateFilter(Searching):
+    instrument = Id(required=False)
+    status = serializers.ChoiceField(Certificate.Status.choices, required=False)
+    expires_by = serializers.DateField(required=False)
+
+
+@operation(query=CertificateFilter, gives=CertificateSerializer)
+def list_certificates(call: Call, **chosen: Any) -> QuerySet[Certificate]:
+    """The certificates, latest calibration first"""
+    found = searched(call.request, call.own(_CERTIFICATES), "number", "issuer", "instrument__code")
+    return filtered(found, chosen, instrument="instrument", status="status", expires_by="valid_until__lte")
+
+
+@operation(on=_CERTIFICATES, gives=CertificateSerializer)
+def get_certificate(call: Call, certificate: Certificate) -> Certificate:
+    """A certificate"""
+    return certificate
+
+
+def _certified(rows: list[dict[str, Any]]) -> list[dict[str, str]]:
+    forms = [CertifiedValueForm(form_data(row)) for row in rows]
+    faults = {
+        f"certified_values.{index}.{name}": errors
+        for index, form in enumerate(forms)
+        for name, errors in form.errors.as_data().items()
+    }
+    if faults:
+        raise ValidationError(faults)
+    return [cleaned(form) for form in forms]
+
+
+def _save(call: Call, certificate: Certificate, values: dict[str, Any]) -> Certificate:
+    if "unit" in values or any(values.get(name) for name in _IN_UNIT):
+        require_unit("unit", values.get("unit"), certificate.instrument.unit)
+    more: dict[str, Any] = {}
+    if "certified_values" in values:
+        more["certified_values"] = _certified(values.pop("certified_values"))
+    if "document_id" in values:
+        pk = values.pop("document_id")
+        more["document"] = pk and call.named(Upload.objects.all(), pk, "file")
+    for table in _TABLES:
+        points = values.pop(table, getattr(certificate, table))
+        values |= {f"{table}-{key}": [point.get(key) for point in points] for key in PointSerializer().fields}
+    with faults_renamed(lambda name: name.partition("-")[0]):
+        fields = cleaned_change(CertificateForm, certificate, values)
+    del fields["file"]
+    return services.save_certificate(certificate, actor=call.actor, **fields, **more)
+
+
+@operation(*KEEPERS, body=NewCertificateSerializer, gives=CertificateSerializer, status=201)
+def create_certificate(call: Call, instrument: int, **values: Any) -> Certificate:
+    """Enter a certificate, as a draft"""
+    return _save(call, Certificate(instrument=call.named(Instrument.objects.all(), instrument, "instrument")), values)
+
+
+@operation(*KEEPERS, on=_CERTIFICATES, body=CertificateChangeSerializer, gives=CertificateSerializer)
+def change_certificate(call: Call, certificate: Certificate, **values: Any) -> Certificate:
+    """Change a draft certificate
+
+    A list that is given replaces the stored one.
+    """
+    services.require_draft(certificate)
+    return _save(call, certificate, values)
+
+
+@operation(Role.QUALITY_MANAGER, on=_CERTIFICATES, gives=CertificateSerializer)
+def release_certificate(call: Call, certificate: Certificate) -> Certificate:
+    """Release a certificate for use"""
+    services.release_certificate(certificate, actor=call.actor)
+    return _CERTIFICATES.get(pk=certificate.pk)
+
+
+@operation(Role.QUALITY_MANAGER, on=_CERTIFICATES, body=ReasonSerializer, gives=CertificateSerializer)
+def withdraw_certificate(call: Call, certificate: Certificate, reason: str) -> Certificate:
+    """Withdraw a certificate
+
+    This starts a recall of every result that rests on it.
+    """
+    services.withdraw_certificate(certificate, actor=call.actor, reason=reason)
+    return _CERTIFICATES.get(pk=certificate.pk)

@@ -1,0 +1,215 @@
+"""Instruments, with their uncertainty components, logs, drift and due dates."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from rest_framework import serializers
+
+from instruments.drift import Drift, all_drifts
+from instruments.due import Due, due_in
+from instruments.forms import ComponentForm, InstrumentForm, LogEntryForm
+from instruments.models import Instrument, LogEntry, UncertaintyComponent
+from instruments.services import KEEPERS
+from instruments.services import equipment as services
+from labuncert.accounts.models import Role
+from labuncert.api.fields import (
+    Change,
+    NumberOrFormula,
+    ReasonSerializer,
+    Strict,
+    optional_formula,
+    optional_number,
+    optional_text,
+    require_unit,
+    unit_field,
+)
+from labuncert.api.forms import cleaned_change
+from labuncert.api.lists import Paging, Searching, filtered
+from labuncert.api.operations import Call, operation
+from labuncert.pages.lists import searched
+
+_INSTRUMENTS = Instrument.objects.prefetch_related("certificates", "components")
+
+
+class NewComponentSerializer(Strict, serializers.ModelSerializer[UncertaintyComponent]):
+    unit = unit_field(source="instrument.unit", help_text="Of `size` and `d`. It must be the instrument's.")
+    size = NumberOrFormula(help_text="A number, or a formula in the reading x.")
+    k = optional_number()
+    beta = optional_number()
+    d = optional_number()
+    dof = optional_number()
+
+    class Meta:
+        model = UncertaintyComponent
+        fields = ["name", "distribution", "size_kind", "size", "unit", "k", "beta", "d", "dof", "shared", "origin"]
+        # They decide the divisor, so neither is taken for granted.
+        extra_kwargs = {"distribution": {"required": True}, "size_kind": {"required": True}}
+
+
+class ComponentChangeSerializer(Change, NewComponentSerializer):
+    reason = optional_text(2000)
+
+    class Meta(NewComponentSerializer.Meta):
+        fields = [*NewComponentSerializer.Meta.fields, "reason"]
+
+
+class ComponentSerializer(NewComponentSerializer):
+    class Meta(NewComponentSerializer.Meta):
+        fields = ["id", "instrument", *NewComponentSerializer.Meta.fields]
+
+
+class NewInstrumentSerializer(Strict, serializers.ModelSerializer[Instrument]):
+    tolerance = optional_formula()
+
+    class Meta:
+        model = Instrument
+        fields = [
+            *("code", "name", "category", "kind", "unit", "maker", "model", "serial_number", "software", "location"),
+            *("status", "verification", "acceptance_criteria", "tolerance", "rule", "fit_degree", "counts_drift"),
+        ]
+
+
+class InstrumentChangeSerializer(Change, NewInstrumentSerializer):
+    reason = optional_text(2000)
+
+    class Meta(NewInstrumentSerializer.Meta):
+        fields = [*NewInstrumentSerializer.Meta.fields, "reason"]
+
+
+class InstrumentSerializer(NewInstrumentSerializer):
+    certificate_in_force = serializers.IntegerField(source="certificate_today.pk", allow_null=True, read_only=True)
+    components = ComponentSerializer(many=True, read_only=True)
+
+    class Meta(NewInstrumentSerializer.Meta):
+        fields = ["id", *NewInstrumentSerializer.Meta.fields, "certificate_in_force", "components"]
+
+
+class InstrumentFilter(Searching):
+    code = serializers.CharField(max_length=40, required=False)
+    kind = serializers.CharField(max_length=60, required=False)
+    status = serializers.ChoiceField(Instrument.Status.choices, required=False)
+    category = serializers.ChoiceField(Instrument.Category.choices, required=False)
+
+
+@operation(query=InstrumentFilter, gives=InstrumentSerializer)
+def list_instruments(call: Call, **chosen: Any) -> QuerySet[Instrument]:
+    """The instruments, by code"""
+    found = searched(call.request, call.own(_INSTRUMENTS), "code", "name", "kind", "serial_number", "location")
+    return filtered(found, chosen, code="code__iexact", kind="kind__iexact", status="status", category="category")
+
+
+@operation(on=_INSTRUMENTS, gives=InstrumentSerializer)
+def get_instrument(call: Call, instrument: Instrument) -> Instrument:
+    """An instrument"""
+    return instrument
+
+
+def _save(call: Call, instrument: Instrument, values: dict[str, Any]) -> Instrument:
+    return services.save_instrument(instrument, actor=call.actor, **cleaned_change(InstrumentForm, instrument, values))
+
+
+@operation(*KEEPERS, body=NewInstrumentSerializer, gives=InstrumentSerializer, status=201)
+def create_instrument(call: Call, **values: Any) -> Instrument:
+    """Register an instrument"""
+    return _save(call, Instrument(laboratory=call.laboratory), values)
+
+
+@operation(*KEEPERS, on=_INSTRUMENTS, body=InstrumentChangeSerializer, gives=InstrumentSerializer)
+def change_instrument(call: Call, instrument: Instrument, **values: Any) -> Instrument:
+    """Change an instrument
+
+    Only a quality manager changes `tolerance`, `rule`, `fit_degree` or `counts_drift`, or puts it back in service.
+    """
+    return _save(call, instrument, values)
+
+
+def _save_component(call: Call, component: UncertaintyComponent, values: dict[str, Any]) -> UncertaintyComponent:
+    unit = values.pop("instrument", {}).get("unit")
+    if unit is not None or values.keys() & {"size", "d"}:
+        require_unit("unit", unit, component.instrument.unit)
+    services.save_component(component, actor=call.actor, **cleaned_change(ComponentForm, component, values))
+    return component
+
+
+@operation(Role.QUALITY_MANAGER, on=_INSTRUMENTS, body=NewComponentSerializer, gives=ComponentSerializer, status=201)
+def add_component(call: Call, owner: Instrument, **values: Any) -> UncertaintyComponent:
+    """Add an uncertainty component to an instrument"""
+    return _save_component(call, UncertaintyComponent(instrument=owner), values)
+
+
+@operation(
+    Role.QUALITY_MANAGER,
+    on=UncertaintyComponent.objects.all(),
+    body=ComponentChangeSerializer,
+    gives=ComponentSerializer,
+)
+def change_component(call: Call, component: UncertaintyComponent, **values: Any) -> UncertaintyComponent:
+    """Change an uncertainty component"""
+    return _save_component(call, component, values)
+
+
+@operation(
+    Role.QUALITY_MANAGER, on=UncertaintyComponent.objects.all(), body=ReasonSerializer, gives=InstrumentSerializer
+)
+def remove_component(call: Call, component: UncertaintyComponent, reason: str) -> Instrument:
+    """Remove an uncertainty component"""
+    services.remove_component(component, actor=call.actor, reason=reason)
+    return component.instrument
+
+
+class NewLogEntrySerializer(Strict, serializers.ModelSerializer[LogEntry]):
+    class Meta:
+        model = LogEntry
+        fields = ["kind", "day", "description", "next_due"]
+
+
+class LogEntrySerializer(NewLogEntrySerializer):
+    author = serializers.CharField()
+
+    class Meta(NewLogEntrySerializer.Meta):
+        fields = ["id", "instrument", *NewLogEntrySerializer.Meta.fields, "author"]
+
+
+@operation(on=Instrument.objects.all(), query=Paging, gives=LogEntrySerializer)
+def list_log(call: Call, instrument: Instrument) -> QuerySet[LogEntry]:
+    """An instrument's checks, maintenance and damage, newest first"""
+    return instrument.log.select_related("author")
+
+
+@operation(*KEEPERS, on=Instrument.objects.all(), body=NewLogEntrySerializer, gives=LogEntrySerializer, status=201)
+def add_log_entry(call: Call, instrument: Instrument, **values: Any) -> LogEntry:
+    """Add to an instrument's log
+
+    Damage or a failed check takes the instrument out of service.
+    """
+    return services.add_log_entry(instrument, actor=call.actor, **cleaned_change(LogEntryForm, LogEntry(), values))
+
+
+class DriftSerializer(serializers.Serializer[Drift]):
+    quantity = serializers.CharField(source="label")
+    unit = serializers.CharField(allow_blank=True)
+    days = serializers.ListField(child=serializers.DateField())
+    values = serializers.ListField(child=serializers.FloatField())
+    per_year = serializers.FloatField()
+    half_width = serializers.FloatField()
+
+
+@operation(on=_INSTRUMENTS, query=Paging, gives=DriftSerializer)
+def list_drift(call: Call, instrument: Instrument) -> list[Drift]:
+    """The trends in an instrument's calibrations"""
+    return list(all_drifts(instrument, timezone.localdate()))
+
+
+class DueSerializer(serializers.Serializer[Due]):
+    instrument = serializers.IntegerField(source="instrument.pk")
+    code = serializers.CharField(source="instrument.code")
+    what = serializers.CharField()
+    day = serializers.DateField(allow_null=True, help_text="Null if it has never been done.")
+    is_overdue = serializers.BooleanField()
+
+
+@operation(query=Paging, gives=DueSerializer)
+def list_due(call: Call) -> list[Due]:
+    """What is overdue, or due within 30 days"""
+    return due_in(call.laboratory)

@@ -1,0 +1,101 @@
+"""The resources that belong to no one app: the caller, files and the audit trail."""
+
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from rest_framework import serializers
+
+from labuncert.accounts.models import Role
+from labuncert.api.fields import Id, Strict
+from labuncert.api.lists import Searching, filtered
+from labuncert.api.models import Token
+from labuncert.api.operations import Call, operation
+from labuncert.audit.models import Action, AuditEntry
+from labuncert.files.models import Upload
+from labuncert.files.services import content_of, store_upload, stored_content
+from labuncert.jobs.models import Job
+from labuncert.pages.downloads import download
+from labuncert.pages.lists import searched
+
+
+class JobSerializer(serializers.ModelSerializer[Job]):
+    class Meta:
+        model = Job
+        fields = read_only_fields = ["status", "steps_done", "steps", "error"]
+
+
+class CallerSerializer(serializers.ModelSerializer[Token]):
+    token = serializers.CharField(source="name", help_text="Its name.")
+    username = serializers.CharField(source="user.username")
+    name = serializers.CharField(source="user")
+    laboratory_name = serializers.CharField(source="laboratory")
+
+    class Meta:
+        model = Token
+        fields = ["token", "username", "name", "role", "laboratory", "laboratory_name"]
+
+
+@operation(gives=CallerSerializer)
+def get_caller(call: Call) -> Token:
+    """Whom this token acts for"""
+    return call.actor.token
+
+
+class FileSerializer(serializers.ModelSerializer[Upload]):
+    class Meta:
+        model = Upload
+        fields = read_only_fields = ["id", "name", "size", "digest", "uploaded_at"]
+
+
+class NewFileSerializer(Strict):
+    file = serializers.FileField()
+
+
+@operation(Role.TECHNICIAN, Role.QUALITY_MANAGER, body=NewFileSerializer, gives=FileSerializer, status=201)
+def upload_file(call: Call, file: UploadedFile) -> Upload:
+    """Store a file, for a budget, a certificate or an import to name"""
+    return store_upload(file.name or "", content_of(file), actor=call.actor, laboratory=call.laboratory)
+
+
+@operation(on=Upload.objects.all(), gives=FileSerializer)
+def get_file(call: Call, upload: Upload) -> Upload:
+    """A file's name, size and SHA-256 digest"""
+    return upload
+
+
+@operation(on=Upload.objects.all(), gives="application/octet-stream")
+def download_file(call: Call, upload: Upload) -> HttpResponse:
+    """A file as it was sent"""
+    return download(stored_content(upload.path, upload.digest), upload.name, "application/octet-stream")
+
+
+class TrailEntrySerializer(serializers.ModelSerializer[AuditEntry]):
+    class Meta:
+        model = AuditEntry
+        fields = read_only_fields = [
+            *("sequence", "at", "actor_name", "action", "subject_type", "subject_id", "subject_name"),
+            *("before", "after", "reason", "previous", "hash"),
+        ]
+
+
+class TrailFilter(Searching):
+    action = serializers.ChoiceField(Action.choices, required=False)
+    subject_type = serializers.CharField(max_length=60, required=False, help_text="Such as `budgets.budget`.")
+    subject_id = Id(required=False)
+    after_sequence = Id(required=False)
+
+
+@operation(query=TrailFilter, gives=TrailEntrySerializer)
+def list_trail(call: Call, **chosen: Any) -> QuerySet[AuditEntry]:
+    """The audit trail, newest first"""
+    entries = searched(call.request, call.own(AuditEntry.objects.all()), "subject_name", "actor_name", "reason")
+    return filtered(
+        entries,
+        chosen,
+        action="action",
+        subject_type="subject_type",
+        subject_id="subject_id",
+        after_sequence="sequence__gt",
+    )

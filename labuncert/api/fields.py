@@ -1,0 +1,123 @@
+"""The parts that requests are made of. They check shape; the pages' forms and the services check meaning."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from labuncert.engine import BudgetError
+from labuncert.engine.units import parse_unit
+from labuncert.pages.forms import sentence
+from labuncert.tabular.numbers import NumberError, canonical, parse_number
+
+_DECIMAL = r"^[-+]?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?$"
+NUMBER_SCHEMA = {"oneOf": [{"type": "string", "pattern": _DECIMAL}, {"type": "number"}]}
+
+
+class Strict(serializers.Serializer[Any]):
+    """A misspelt key would otherwise be a value silently left out."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        known = [name for name, field in self.fields.items() if not field.read_only]
+        if isinstance(data, Mapping) and (unknown := [key for key in data if key not in known]):
+            raise serializers.ValidationError({key: [unknown_name(known)] for key in unknown[:20]})
+        return super().to_internal_value(data)
+
+
+class Change(Strict):
+    """The body of a PATCH. Unlike with `partial`, a nested object must still be whole."""
+
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        for name, field in fields.items():
+            field.required = name == "revision"
+        return fields
+
+
+def unknown_name(known: Any) -> str:
+    return _("This name is unknown. Known here: %(names)s.") % {"names": ", ".join(known) or _("none")}
+
+
+class Id(serializers.IntegerField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=1, max_value=2**53 - 1, **options)
+
+
+@extend_schema_field(NUMBER_SCHEMA)
+class Number(serializers.Field[str, Any, Any, Any]):
+    """The text of a decimal. The pages take a comma too, but they show a person how they read it."""
+
+    def to_internal_value(self, data: Any) -> str:
+        if type(data) not in (str, int, Decimal) or not re.fullmatch(_DECIMAL, str(data)):
+            raise serializers.ValidationError(
+                _("%(text)s is not a finite number with a decimal point, such as 2.770 or 1.2e-4.")
+                % {"text": repr(data)[:40]}
+            )
+        try:
+            return canonical(parse_number(str(data), "."))
+        except NumberError as error:
+            raise serializers.ValidationError(str(error)) from None
+
+    def to_representation(self, value: str) -> Any:
+        return value or None
+
+
+@extend_schema_field({"oneOf": [{"type": "string"}, {"type": "number"}]})
+class NumberOrFormula(Number):
+    def to_internal_value(self, data: Any) -> str:
+        if isinstance(data, str) and data.isprintable() and data.strip():
+            try:
+                parse_number(data)
+            except NumberError:
+                return data
+        return super().to_internal_value(data)
+
+
+def optional_number() -> Number:
+    return Number(required=False, allow_null=True)
+
+
+def optional_formula() -> NumberOrFormula:
+    return NumberOrFormula(required=False, allow_null=True, help_text="A number, or a formula in the reading x.")
+
+
+def optional_text(most: int) -> serializers.CharField:
+    return serializers.CharField(max_length=most, required=False, allow_blank=True)
+
+
+def unit_field(**options: Any) -> serializers.CharField:
+    return serializers.CharField(max_length=80, allow_blank=True, **options)
+
+
+def require_unit(field: str, given: str | None, expected: str) -> None:
+    """Nothing is converted, so that the record holds the digits that were sent."""
+    names = {"given": given or "1", "expected": expected or "1"}
+    if given is None:
+        raise ValidationError({field: _("State the unit of these numbers. It must be %(expected)s.") % names})
+    try:
+        same = parse_unit(given).same_as(parse_unit(expected))
+    except BudgetError as error:
+        raise ValidationError({field: sentence(error)}) from None
+    if not same:
+        raise ValidationError({field: _("This must be in %(expected)s, not in %(given)s.") % names})
+
+
+class ReasonSerializer(Strict):
+    reason = serializers.CharField(max_length=2000)
+
+
+class PasswordSerializer(Strict):
+    password = serializers.CharField(max_length=4096, trim_whitespace=False, help_text="Of the token's holder.")
+
+
+class DigestSerializer(Strict):
+    digest = serializers.CharField(max_length=64, help_text="Of the content that was read before deciding.")
+
+
+class SignatureSerializer(DigestSerializer, PasswordSerializer):
+    pass

@@ -1,0 +1,1 @@
+"""This app's resources in the REST API."""

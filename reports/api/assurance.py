@@ -1,0 +1,108 @@
+"""What lets others trust a report: its verification, the seal keys and the software validations."""
+
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.utils.datastructures import MultiValueDict
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from labuncert.api.common import JobSerializer
+from labuncert.api.errors import Conflict
+from labuncert.api.fields import Strict
+from labuncert.api.forms import cleaned
+from labuncert.api.lists import Paging
+from labuncert.api.operations import Call, operation
+from labuncert.pages.downloads import download
+from labuncert.storage import sha256
+from reports.models import Report
+from reports.sealing.forms import VerifyForm
+from reports.sealing.models import SealKey
+from reports.sealing.views import deadline
+from reports.validation import services
+from reports.validation.models import ValidationRun
+from reports.verifying.report import MOST_BYTES, verify
+
+_RUNS = ValidationRun.objects.select_related("job", "started_by")
+
+
+class ReportFileSerializer(Strict):
+    file = serializers.FileField()
+    trust = serializers.FileField(required=False, help_text="A certificate to require: the signer's or its issuer's.")
+
+
+class SignerSerializer(serializers.Serializer[Any]):
+    subject = serializers.CharField()
+    issuer = serializers.CharField()
+    fingerprint = serializers.CharField()
+    is_self_signed = serializers.BooleanField()
+    sealed_at = serializers.CharField()
+    trusted = serializers.BooleanField(allow_null=True)
+
+
+class VerificationSerializer(serializers.Serializer[Any]):
+    holds = serializers.BooleanField(help_text="The seal is intact, whoever made it, and the budgets compute alike.")
+    reasons = serializers.ListField(child=serializers.CharField())
+    signer = SignerSerializer(allow_null=True)
+    report = serializers.IntegerField(source="issued.pk", allow_null=True, help_text="If this laboratory issued it.")
+    status = serializers.CharField(source="issued.status", allow_null=True)
+
+
+@operation(body=ReportFileSerializer, gives=VerificationSerializer)
+def verify_report(call: Call, **files: UploadedFile) -> dict[str, Any]:
+    """Check a PDF's seal, and compute its budgets again"""
+    sent = cleaned(VerifyForm({}, MultiValueDict({name: [file] for name, file in files.items()})))
+    content = sent["file"].read(MOST_BYTES + 1)
+    findings = verify(content, sent["trust"], deadline())
+    issued = call.own(Report.objects.filter(pdf_digest=sha256(content))).first()
+    return {"holds": findings.holds, "reasons": findings.reasons, "signer": findings.signer, "issued": issued}
+
+
+class SealKeySerializer(serializers.ModelSerializer[SealKey]):
+    class Meta:
+        model = SealKey
+        fields = ["subject", "issuer", "fingerprint", "is_self_signed", "valid_from", "valid_until", "certificate_pem"]
+
+
+@operation(query=Paging, gives=SealKeySerializer)
+def list_seal_keys(call: Call) -> QuerySet[SealKey]:
+    """The certificates of the laboratory's seal, the one in use first"""
+    return call.own(SealKey.objects.all())
+
+
+class ValidationSerializer(serializers.ModelSerializer[ValidationRun]):
+    started_by = serializers.CharField()
+    job = JobSerializer()
+    passed = serializers.BooleanField()
+
+    class Meta:
+        model = ValidationRun
+        fields = ["id", "started_by", "started_at", "job", "version", "cases", "agreeing", "passed"]
+
+
+@operation(query=Paging, gives=ValidationSerializer)
+def list_validations(call: Call) -> QuerySet[ValidationRun]:
+    """The software validations, newest first"""
+    return call.own(_RUNS)
+
+
+@operation(*services.STARTERS, gives=ValidationSerializer, status=201)
+def start_validation(call: Call) -> ValidationRun:
+    """Run the published examples"""
+    return services.start_validation(call.laboratory, actor=call.actor)
+
+
+@operation(on=_RUNS, gives=ValidationSerializer)
+def get_validation(call: Call, run: ValidationRun) -> ValidationRun:
+    """A software validation"""
+    return run
+
+
+@operation(on=_RUNS, gives="application/pdf")
+def download_validation(call: Call, run: ValidationRun) -> HttpResponse:
+    """The record of a software validation"""
+    if not run.pdf_digest:
+        raise Conflict(run.job.error or _("The PDF is not ready yet."))
+    return download(services.stored_pdf(run), f"labuncert-validation-{run.pk}.pdf", "application/pdf")

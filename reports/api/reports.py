@@ -1,0 +1,146 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Prefetch, QuerySet
+from django.http import HttpResponse
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from budgets.api.budgets import BUDGETS, finished_evaluation
+from budgets.models import Budget, Review
+from labuncert import system_packages
+from labuncert.accounts.models import Role
+from labuncert.api.common import JobSerializer
+from labuncert.api.errors import Conflict
+from labuncert.api.fields import Id, PasswordSerializer, ReasonSerializer
+from labuncert.api.lists import Searching, filtered
+from labuncert.api.operations import Call, operation
+from labuncert.pages.addresses import site_address
+from labuncert.pages.downloads import download
+from reports import services
+from reports.evidence import evidence_pack
+from reports.forms import ReportFilter
+from reports.models import Report
+
+_REPORTS = Report.objects.select_related("job", "signature", "replacement").prefetch_related(
+    Prefetch("approvals", Review.objects.order_by("budget_id"))
+)
+
+
+class ReportSerializer(serializers.ModelSerializer[Report]):
+    budgets = serializers.SerializerMethodField()
+    authorised_by = serializers.CharField(source="signature.signer_name")
+    replaced_by = serializers.IntegerField(source="replacement.pk", allow_null=True)
+    job = JobSerializer(help_text="Renders and seals the PDF.")
+    pdf_digest = serializers.SerializerMethodField(help_text="SHA-256. Null until the PDF is ready.")
+    status_address = serializers.CharField(help_text="The public page that the QR code opens.")
+
+    class Meta:
+        model = Report
+        fields = [
+            *("id", "number", "status", "is_calibration", "issued_at", "authorised_by", "item", "methods", "statement"),
+            *("budgets", "replaces", "replaced_by", "reason", "job", "pdf_digest", "status_address"),
+        ]
+
+    def get_budgets(self, report: Report) -> list[int]:
+        return [review.budget_id for review in report.approvals.all()]
+
+    def get_pdf_digest(self, report: Report) -> str | None:
+        return report.pdf_digest or None
+
+
+class ReportQuery(Searching):
+    status = serializers.ChoiceField(Report.Status.choices, required=False)
+    number = serializers.CharField(max_length=20, required=False)
+    method = Id(required=False)
+    budget = Id(required=False)
+    issued_since = serializers.DateField(required=False)
+    issued_until = serializers.DateField(required=False)
+
+
+class NewReportSerializer(PasswordSerializer):
+    budgets = serializers.ListField(child=Id(), allow_empty=False, max_length=services.MOST_BUDGETS)
+
+
+class ReportWithdrawalSerializer(ReasonSerializer, PasswordSerializer):
+    pass
+
+
+@operation(query=ReportQuery, gives=ReportSerializer)
+def list_reports(call: Call, q: str = "", **chosen: Any) -> QuerySet[Report]:
+    """The reports, newest first"""
+    return filtered(
+        ReportFilter({"q": q}, call.laboratory).apply(call.own(_REPORTS)),
+        chosen,
+        status="status",
+        number="number",
+        method="approvals__budget__method_version__method",
+        budget="approvals__budget",
+        issued_since="issued_at__date__gte",
+        issued_until="issued_at__date__lte",
+    ).distinct()
+
+
+@operation(on=_REPORTS, gives=ReportSerializer)
+def get_report(call: Call, report: Report) -> Report:
+    """A report"""
+    return report
+
+
+@operation(Role.QUALITY_MANAGER, body=NewReportSerializer, gives=ReportSerializer, status=201)
+def issue_report(call: Call, budgets: list[int], password: str) -> Report:
+    """Issue one report from budgets that were approved with `hold`"""
+    reviews = list(services.awaiting_report(call.laboratory).filter(budget__in=budgets).order_by("budget_id"))
+    if others := sorted({*budgets} - {review.budget_id for review in reviews}):
+        fault = _("These are not approved budgets that await a report: %(ids)s.")
+        raise ValidationError({"budgets": fault % {"ids": ", ".join(map(str, others))}})
+    report = services.issue_report(reviews, actor=call.actor, password=password, site=site_address(call.request))
+    return _REPORTS.get(pk=report.pk)
+
+
+def _require_pdf(report: Report) -> None:
+    if not report.pdf_digest:
+        raise Conflict(report.job.error or _("The PDF is not ready yet."))
+
+
+@operation(on=_REPORTS, gives="application/pdf")
+def download_report(call: Call, report: Report) -> HttpResponse:
+    """The sealed PDF
+
+    Answers 409 until it is ready. The bytes never change, so only the report's `status` says whether it still stands.
+    """
+    _require_pdf(report)
+    return download(services.stored_pdf(report), report.pdf_name, "application/pdf")
+
+
+@operation(on=_REPORTS, gives="application/zip")
+def download_evidence(call: Call, report: Report) -> HttpResponse:
+    """The evidence pack"""
+    _require_pdf(report)
+    return download(evidence_pack(report), f"{report.number}-evidence.zip", "application/zip")
+
+
+@operation(Role.QUALITY_MANAGER, on=_REPORTS, body=ReportWithdrawalSerializer, gives=ReportSerializer)
+def withdraw_report(call: Call, report: Report, **values: Any) -> Report:
+    """Withdraw a report"""
+    services.withdraw_report(report, actor=call.actor, **values)
+    return _REPORTS.get(pk=report.pk)
+
+
+@operation(Role.QUALITY_MANAGER, on=_REPORTS, gives=ReportSerializer)
+def render_report(call: Call, report: Report) -> Report:
+    """Render a PDF again, after a failure"""
+    services.render_again(report, actor=call.actor)
+    return _REPORTS.get(pk=report.pk)
+
+
+@operation(on=BUDGETS, gives="application/pdf")
+def download_draft(call: Call, budget: Budget) -> HttpResponse:
+    """The report as it would look, marked as a draft"""
+    evaluation = finished_evaluation(budget)
+    try:
+        # Imported here, so that everything else works on a machine without Pango.
+        from reports.layout import render_draft
+    except OSError:
+        raise Conflict(system_packages.advice("pango")) from None
+    return download(render_draft(evaluation), f"{budget.number}-draft.pdf", "application/pdf")

@@ -1,0 +1,117 @@
+import copy
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from tests.api.client import COMPONENT, STUDY, certificate, rock_wool
+from tests.instruments.dcc_samples import ADJUSTED
+from tests.laboratory import run_jobs
+
+BALANCE = {"code": "B-9", "name": "Balance", "kind": "Balance", "unit": "g", "maker": "Acme"}
+
+
+def test_an_instrument_with_its_components_and_log(technician, manager):
+    path = f"instruments/{technician.post('instruments/', BALANCE)['id']}/"
+    assert technician.faults("instruments/", BALANCE).keys() == {"code"}
+    assert manager.faults(path, {"tolerance": "1,234"}, "patch").keys() == {"tolerance"}
+    manager.patch(path, {"tolerance": 0.002, "counts_drift": True})
+    changed = technician.patch(path, {"location": "Room 2", "reason": "Moved"})
+    assert [changed[name] for name in ("kind", "maker", "tolerance", "counts_drift")] == [
+        "balance",
+        "Acme",
+        "0.002",
+        True,
+    ]
+    assert technician.get("trail/?subject_type=instruments.instrument")["results"][0]["reason"] == "Moved"
+
+    assert manager.faults(path + "components/", COMPONENT | {"unit": "mg"}).keys() == {"unit"}
+    component = f"instruments/components/{manager.post(path + 'components/', COMPONENT | {'shared': True})['id']}/"
+    assert manager.faults(component, {"size": 2}, "patch").keys() == {"unit"}
+    changed = manager.patch(component, {"size": 2, "unit": "g"})
+    assert (changed["size"], changed["shared"]) == ("2", True)
+    assert manager.post(component + "remove/", {"reason": "Levelled"})["components"] == []
+
+    assert "B-9" in [due["code"] for due in technician.get("instruments/due/")["results"]]
+    technician.post(path + "log/", {"kind": "damage", "day": "2024-02-01", "description": "Dropped"})
+    assert technician.get(path)["status"] == "out_of_service"
+
+
+def test_a_certificate_needs_its_sign_and_unit_and_is_frozen_by_release(technician, manager):
+    body = certificate(technician.post("instruments/", BALANCE)["id"])
+    for name in ("stated_as", "unit"):
+        assert technician.faults("certificates/", {key: body[key] for key in body.keys() - {name}}).keys() == {name}
+    assert technician.faults("certificates/", body | {"unit": "kg"}).keys() == {"unit"}
+    as_percent = [body["certified_values"][0] | {"k": 95}]
+    assert technician.faults("certificates/", body | {"certified_values": as_percent}).keys() == {
+        "certified_values.0.k"
+    }
+    draft = technician.post("certificates/", body)
+    assert draft["points"][1] == {"reading": "9", "value": "0.0010", "expanded": "1", "k": "2", "dof": None}
+    path, file = f"certificates/{draft['id']}/", technician.upload("files/", SimpleUploadedFile("c.pdf", b"%PDF"))["id"]
+    assert technician.patch(path, {"file": file}) == draft | {"file": file}
+    assert technician.get(f"files/{file}/content/") == b"%PDF"
+    manager.post(path + "release/")
+    assert technician.get(f"instruments/{body['instrument']}/")["certificate_in_force"] == draft["id"]
+    assert "cannot be changed" in technician.faults(path, {"number": "2"}, "patch")[None]
+
+
+def test_a_withdrawn_certificate_is_recalled(lab, manager):
+    budget, balance = lab.submitted(), lab.instruments["balance"]
+    lab.approve(budget)
+    old = manager.get(f"instruments/{balance}/")["certificate_in_force"]
+    new = manager.post("certificates/", certificate(balance))["id"]
+    manager.post(f"certificates/{new}/release/")
+    manager.post(f"certificates/{old}/withdraw/", {"reason": "Wrong"})
+    path = f"recalls/{manager.get(f'recalls/?certificate={old}')['results'][0]['id']}/"
+    manager.post(path + "evaluate/", {"replacement": new})
+    run_jobs(task="budgets.recall")
+    (item,) = manager.get(path + "items/")["results"]
+    assert (item["budget"], item["amendment"], item["comparison"]["outputs"][0]["name"]) == (budget.pk, None, "PCS")
+    amendment = manager.post(f"recalls/items/{item['id']}/amend/")
+    assert manager.post(f"recalls/items/{item['id']}/accept/", {"reason": "Small"})["amendment"] == amendment["id"]
+
+
+def test_a_list_is_imported_as_previewed(technician):
+    listed = SimpleUploadedFile("list.csv", b"Code;Name;Kind;Unit\nT-1;Thermometer;thermometer;K\n")
+    body = {"file": technician.upload("files/", listed)["id"]}
+    plan = technician.post("instruments/import/preview/", body)
+    assert "Nothing was imported" in technician.faults("instruments/import/", body | {"digest": "0"})[None]
+    technician.post("instruments/import/", body | {"digest": plan["digest"]})
+    assert technician.get("instruments/?code=t-1")["results"][0]["unit"] == "K"
+
+
+def test_a_digital_certificate_is_imported_as_previewed(technician):
+    body = {
+        "instrument": technician.post("instruments/", BALANCE | {"unit": "°C"})["id"],
+        "file": technician.upload("files/", SimpleUploadedFile("c.xml", ADJUSTED.encode()))["id"],
+    }
+    (result,) = technician.post("certificates/import/preview/", body)["results"]
+    body |= {"result": 0, "unit": "degC", "valid_until": "2099-01-01"}
+    for wrong in ({"result": 1}, {"unit": "K"}):
+        assert technician.faults("certificates/import/", body | wrong).keys() == wrong.keys()
+    draft = technician.post("certificates/import/", body)
+    assert (draft["number"], draft["points"]) == ("K-2024-17", result["points"])
+
+
+def _places(data, path=()):
+    for key, value in data.items() if isinstance(data, dict) else enumerate(data) if isinstance(data, list) else ():
+        yield (*path, key)
+        yield from _places(value, (*path, key))
+
+
+def test_one_bad_value_in_a_sound_request_is_never_a_server_error(lab, technician, manager):
+    """Generated requests seldom get past the first checks; these differ from a sound one in a single place."""
+    limits = {"rule": "guard_band", "guard": 1, "limits": {"PCS": {"upper": 2, "unit": "MJ/kg"}}}
+    for api, path, sound in [
+        (technician, "budgets/preview/", rock_wool(lab) | {"conformity": limits}),
+        (technician, "certificates/", certificate(lab.instruments["balance"], expanded="1e-4 * x")),
+        (technician, "precision-studies/", STUDY),
+        (manager, f"instruments/{lab.instruments['balance']}/components/", COMPONENT),
+    ]:
+        api.post(path, sound)
+        for *parents, key in _places(sound):
+            for bad in (None, "\0", -(10**30)):
+                place = body = copy.deepcopy(sound)
+                for parent in parents:
+                    place = place[parent]
+                place[key] = bad
+                assert api.send("post", path, body).status_code in (200, 201, 400), body

@@ -1,0 +1,54 @@
+import re
+
+from django.test import Client
+
+from labuncert.accounts.services import set_roles
+from labuncert.api.models import Token
+from labuncert.audit.models import AuditEntry
+from labuncert.storage import sha256
+from tests.api.client import Api
+from tests.laboratory import signed_in
+
+
+def test_a_token_is_shown_once_stored_hashed_and_revoked(lab):
+    page = signed_in(lab.technician)
+    form = {"name": "LIMS", "role": "technician", "password": lab.demo.logins["technician"].password}
+    for wrong in ({"password": "wrong"}, {"role": "quality_manager"}):
+        page.post("/tokens/", form | wrong)
+    assert not Token.objects.exists()
+    secret = re.search(r"labuncert_[\w-]{43}", page.post("/tokens/", form).text)[0]
+    token = Token.objects.get()
+    assert token.digest == sha256(secret)
+    assert secret not in page.get("/tokens/").text + str([*Token.objects.values(), *AuditEntry.objects.values()])
+
+    program = Client(headers={"Authorization": f"Bearer {secret}"})
+    assert program.get("/api/v1/me/").json()["username"] == "technician"
+    assert program.get("/budgets/").url.startswith("/sign-in/")
+    assert page.get("/api/v1/me/").status_code == 401
+    assert "LIMS" not in signed_in(lab.manager).get("/tokens/").text
+    page.post(f"/tokens/{token.pk}/revoke/")
+    refused = program.get("/api/v1/me/")
+    assert (refused.status_code, refused["WWW-Authenticate"]) == (401, "Bearer")
+
+
+def test_a_token_has_one_role_and_ends_with_it(lab):
+    person = lab.person("both", "technician", "quality_manager")
+    writer, judge = Api(lab, person, "technician"), Api(lab, person, "quality_manager")
+    path = f"instruments/{lab.instruments['balance']}/"
+    assert "Only a quality manager" in writer.faults(path, {"tolerance": 1}, "patch")["tolerance"]
+    assert judge.patch(path, {"tolerance": 1})["tolerance"] == "1"
+    for roles in (["technician"], ["technician", "quality_manager"]):
+        set_roles(actor=lab.administrator, laboratory=lab.laboratory, user=person, roles=roles)
+        judge.get("me/", 401)
+    writer.get("me/")
+    person.is_active = False
+    person.save()
+    writer.get("me/", 401)
+
+
+def test_each_token_has_its_own_rate(technician, manager, settings):
+    settings.API_REQUESTS_PER_MINUTE = 2
+    first, second, third = (technician.client.get("/api/v1/me/") for _ in range(3))
+    assert (first.status_code, second.status_code, third.json()["code"]) == (200, 200, "throttled")
+    assert 0 < int(third["Retry-After"]) <= 60
+    manager.get("me/")
