@@ -1,6 +1,7 @@
 """Entering a test, and reading its result."""
 
 import uuid
+from datetime import MAXYEAR, MINYEAR, datetime
 from typing import Any, TypedDict
 
 from django.db.models import QuerySet
@@ -27,7 +28,7 @@ from labuncert.api.lists import Searching, filtered
 from labuncert.api.operations import Call, operation
 from labuncert.engine import Result
 from labuncert.pages.downloads import download
-from labuncert.pages.lists import searched
+from labuncert.pages.lists import with_words
 
 BUDGETS = Budget.objects.select_related("laboratory", "author", "method_version__method", "evaluation__job")
 
@@ -52,13 +53,18 @@ class BudgetFilter(Searching):
     tested_until = serializers.DateField(required=False)
     changed_since = serializers.DateTimeField(required=False)
 
+    def validate_changed_since(self, moment: datetime) -> datetime:
+        # At the calendar's ends, the conversion to UTC would overflow.
+        if moment.year in (MINYEAR, MAXYEAR):
+            raise serializers.ValidationError(_("This year is out of range."))
+        return moment
+
 
 @operation(query=BudgetFilter, gives=BudgetSummarySerializer)
-def list_budgets(call: Call, **chosen: Any) -> QuerySet[Budget]:
+def list_budgets(call: Call, q: str = "", **chosen: Any) -> QuerySet[Budget]:
     """The budgets, newest first"""
-    words_in = ("number", "item", "item_reference", "customer", "method_version__method__title")
     return filtered(
-        searched(call.request, listed_budgets(call.laboratory), *words_in),
+        with_words(listed_budgets(call.laboratory), q),
         chosen,
         status="status",
         method="method_version__method",

@@ -235,12 +235,15 @@ def read_table(call: Call, version: MethodVersion, file: Any, **options: str) ->
     }
 
 
-class LibraryMethodSerializer(serializers.Serializer[Any]):
+class LibraryMethodSummarySerializer(serializers.Serializer[Any]):
     key = serializers.CharField()
     title = serializers.CharField()
     family = serializers.CharField(allow_blank=True)
     standard = serializers.CharField(allow_blank=True)
     description = serializers.CharField(allow_blank=True)
+
+
+class LibraryMethodSerializer(LibraryMethodSummarySerializer):
     text = serializers.CharField()
 
 
@@ -250,7 +253,7 @@ def _from_library(key: str) -> dict[str, Any]:
     return {**vars(read_definition(library()[key])), "key": key, "text": library()[key]}
 
 
-@operation(query=Paging, gives=LibraryMethodSerializer)
+@operation(query=Paging, gives=LibraryMethodSummarySerializer)
 def list_library(call: Call) -> list[dict[str, Any]]:
     """The built-in methods"""
     return [_from_library(key) for key in library()]

@@ -17,9 +17,9 @@ from labuncert.api.lists import Searching, filtered
 from labuncert.api.operations import Call, operation
 from labuncert.pages.addresses import site_address
 from labuncert.pages.downloads import download
+from labuncert.pages.lists import with_words
 from reports import services
 from reports.evidence import evidence_pack
-from reports.forms import ReportFilter
 from reports.models import Report
 
 _REPORTS = Report.objects.select_related("job", "signature", "replacement").prefetch_related(
@@ -70,7 +70,7 @@ class ReportWithdrawalSerializer(ReasonSerializer, PasswordSerializer):
 def list_reports(call: Call, q: str = "", **chosen: Any) -> QuerySet[Report]:
     """The reports, newest first"""
     return filtered(
-        ReportFilter({"q": q}, call.laboratory).apply(call.own(_REPORTS)),
+        with_words(call.own(_REPORTS), q),
         chosen,
         status="status",
         number="number",

@@ -113,7 +113,14 @@ def test_a_request_sent_twice_is_one_budget_and_lists_are_filtered_and_paged(lab
     for query, ids in {"q=paint": [second], "status=approved": [], "page_size=1&page=2": [first]}.items():
         assert [each["id"] for each in technician.get(f"budgets/?{query}")["results"]] == ids
     assert technician.get("budgets/?page_size=1")["next"].endswith("page=2&page_size=1")
-    for query in ("staus=draft", "status=drafted", "page_size=201", "q=a&q=b", "tested_since=1/2/2024"):
+    for query in (
+        "staus=draft",
+        "status=drafted",
+        "page_size=201",
+        "q=a&q=b",
+        "tested_since=1/2/2024",
+        "changed_since=0001-01-01",
+    ):
         assert technician.get(f"budgets/?{query}", 400)["faults"][0]["field"] == query.partition("=")[0]
 
 
