@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 
 def environment(data_dir, **more):
@@ -13,7 +14,7 @@ def environment(data_dir, **more):
     return inherited | {"LABUNCERT_DATA_DIR": str(data_dir), "DATABASE_URL": "", "REDIS_URL": "", **more}
 
 
-def labuncert(data_dir, *arguments):
+def labuncert(data_dir: Path, *arguments: str) -> subprocess.CompletedProcess[str]:
     command = [sys.executable, "-m", "labuncert", *arguments]
     return subprocess.run(command, env=environment(data_dir), capture_output=True, text=True, timeout=600)
 

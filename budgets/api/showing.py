@@ -8,6 +8,7 @@ from rest_framework import serializers
 from budgets.api.entering import SIDES, ConformitySerializer, ReadingSerializer
 from budgets.models import PARTICULARS, Budget, Evaluation, Review
 from budgets.presenting import present_review
+from budgets.recall.doubts import doubts_about
 from budgets.services.freezing import why_outdated
 from budgets.specification import method_specification
 from labuncert.api.common import JobSerializer
@@ -79,6 +80,7 @@ class BudgetSerializer(BudgetSummarySerializer):
     deviations = serializers.DictField(child=serializers.CharField())
     evaluation = EvaluationSerializer()
     outdated = serializers.SerializerMethodField(help_text="Why it must be evaluated again, if it must.")
+    doubts = serializers.SerializerMethodField(help_text="What has come to light about what it rests on.")
     reviews = ReviewSerializer(many=True, help_text="Newest first.")
     report = serializers.SerializerMethodField(help_text="The id of the latest report that holds it.")
 
@@ -86,7 +88,7 @@ class BudgetSerializer(BudgetSummarySerializer):
         fields = [
             *dict.fromkeys([*BudgetSummarySerializer.Meta.fields, *PARTICULARS]),
             *("readings", "instruments", "links", "confirmed", "conformity", "files", "deviations"),
-            *("amendment_reason", "evaluation", "outdated", "reviews", "report"),
+            *("amendment_reason", "evaluation", "outdated", "doubts", "reviews", "report"),
         ]
 
     @extend_schema_field(serializers.DictField(child=ReadingSerializer()))
@@ -111,6 +113,9 @@ class BudgetSerializer(BudgetSummarySerializer):
 
     def get_outdated(self, budget: Budget) -> str | None:
         return None if budget.status == Budget.Status.APPROVED else why_outdated(budget) or None
+
+    def get_doubts(self, budget: Budget) -> list[str]:
+        return doubts_about(budget.evaluation) if budget.evaluation else []
 
     def get_report(self, budget: Budget) -> int | None:
         review = budget.reviews.first()

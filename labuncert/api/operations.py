@@ -99,7 +99,8 @@ class Operation:
 
     def _success(self) -> dict[Any, Any]:
         if isinstance(self.gives, str):
-            return {(self.status, self.gives): OpenApiTypes.BINARY}
+            content = OpenApiTypes.OBJECT if self.gives == "application/json" else OpenApiTypes.BINARY
+            return {(self.status, self.gives): content}
         if is_typeddict(self.gives):
             return {self.status: resolve_type_hint(self.gives)}  # type: ignore[no-untyped-call]
         return {self.status: page_serializer(self.gives) if self.is_paged else self.gives}

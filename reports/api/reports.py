@@ -22,15 +22,15 @@ from reports import services
 from reports.evidence import evidence_pack
 from reports.models import Report
 
-_REPORTS = Report.objects.select_related("job", "signature", "replacement").prefetch_related(
-    Prefetch("approvals", Review.objects.order_by("budget_id"))
+_REPORTS = Report.objects.select_related("job", "signature").prefetch_related(
+    "replacements", Prefetch("approvals", Review.objects.order_by("budget_id"))
 )
 
 
 class ReportSerializer(serializers.ModelSerializer[Report]):
     budgets = serializers.SerializerMethodField()
     authorised_by = serializers.CharField(source="signature.signer_name")
-    replaced_by = serializers.IntegerField(source="replacement.pk", allow_null=True)
+    replaced_by = serializers.SerializerMethodField(help_text="Several, if it was amended one budget at a time.")
     job = JobSerializer(help_text="Renders and seals the PDF.")
     pdf_digest = serializers.SerializerMethodField(help_text="SHA-256. Null until the PDF is ready.")
     status_address = serializers.CharField(help_text="The public page that the QR code opens.")
@@ -44,6 +44,9 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
 
     def get_budgets(self, report: Report) -> list[int]:
         return [review.budget_id for review in report.approvals.all()]
+
+    def get_replaced_by(self, report: Report) -> list[int]:
+        return [later.pk for later in report.replacements.all()]
 
     def get_pdf_digest(self, report: Report) -> str | None:
         return report.pdf_digest or None

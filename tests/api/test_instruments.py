@@ -62,6 +62,7 @@ def test_a_withdrawn_certificate_is_recalled(lab, manager):
     manager.post(f"certificates/{new}/release/")
     manager.post(f"certificates/{old}/withdraw/", {"reason": "Wrong"})
     path = f"recalls/{manager.get(f'recalls/?certificate={old}')['results'][0]['id']}/"
+    assert manager.get(f"budgets/{budget.pk}/")["doubts"]
     manager.post(path + "evaluate/", {"replacement": new})
     run_jobs(task="budgets.recall")
     (item,) = manager.get(path + "items/")["results"]
