@@ -2,7 +2,6 @@ import secrets
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -14,14 +13,10 @@ from labuncert.audit.services import Action, record
 from labuncert.storage import sha256
 
 
-def acting_memberships() -> QuerySet[Membership]:
-    return Membership.objects.filter(user__is_active=True)
-
-
 @transaction.atomic
 def create_token(membership: Membership, *, actor: User, name: str, password: str) -> str:
     """Returns the secret, which cannot be had again."""
-    if not acting_memberships().filter(pk=membership.pk, user=actor).exists():
+    if not Membership.objects.current().filter(pk=membership.pk, user=actor).exists():
         raise PermissionDenied(_("A token can have only a role that you have."))
     # 256 random bits need no slow hash. The prefix lets a scanner find a secret that has leaked.
     secret = f"labuncert_{secrets.token_urlsafe(32)}"
@@ -50,7 +45,7 @@ def revoke_token(token: Token, *, actor: User) -> None:
 
 
 def token_in_force(secret: str) -> Token | None:
-    in_force = Token.objects.filter(revoked_at=None, membership__in=acting_memberships())
+    in_force = Token.objects.filter(revoked_at=None, membership__in=Membership.objects.current())
     token = in_force.select_related("laboratory").filter(digest=sha256(secret)).first()
     # By the day, so that reading does not queue for the database's write lock.
     if token and token.last_used_on != (today := timezone.localdate()):

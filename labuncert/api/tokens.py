@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 
 from labuncert.accounts.access import MemberRequest, get_visible
 from labuncert.accounts.forms import SignatureForm
-from labuncert.accounts.models import Role
+from labuncert.accounts.models import Membership, Role
 from labuncert.api import services
 from labuncert.api.models import Token
 from labuncert.pages.forms import errors_on, posted
@@ -45,7 +45,7 @@ def token_list(request: MemberRequest) -> HttpResponse:
     tokens = Token.objects.filter(laboratory=request.laboratory).select_related("user")
     if Role.ADMINISTRATOR not in request.roles:
         tokens = tokens.filter(user=request.user)
-    acting = set(services.acting_memberships().filter(laboratory=request.laboratory).values_list("pk", flat=True))
+    acting = set(Membership.objects.current().filter(laboratory=request.laboratory).values_list("pk", flat=True))
     return render(request, "api/tokens.html", {"form": form, "secret": secret, "tokens": tokens, "acting": acting})
 
 

@@ -1,8 +1,9 @@
 import re
+from datetime import date
 
 from django.test import Client
 
-from labuncert.accounts.services import set_roles
+from labuncert.accounts.services import set_active, set_roles
 from labuncert.api.models import Token
 from labuncert.audit.models import AuditEntry
 from labuncert.storage import sha256
@@ -41,9 +42,19 @@ def test_a_token_has_one_role_and_ends_with_it(lab):
         set_roles(actor=lab.administrator, laboratory=lab.laboratory, user=person, roles=roles)
         judge.get("me/", 401)
     writer.get("me/")
-    person.is_active = False
-    person.save()
+    set_active(actor=lab.administrator, laboratory=lab.laboratory, user=person, active=False)
     writer.get("me/", 401)
+    auditor = Api(lab, lab.auditor)
+    lab.auditor.memberships.update(last_day=date(2020, 1, 1))
+    auditor.get("me/", 401)
+
+
+def test_a_token_is_no_way_to_guess_a_password(lab, technician, manager):
+    version = technician.post("methods/library/gross-heat-of-combustion/adopt/")
+    path = f"methods/versions/{version['id']}/approve/"
+    for password in [*"abcde", lab.password]:
+        faults = manager.faults(path, {"digest": version["digest"], "password": password})
+    assert "Too many wrong attempts" in faults["password"]
 
 
 def test_each_token_has_its_own_rate(technician, manager, settings):
