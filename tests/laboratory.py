@@ -118,7 +118,8 @@ def fresh_lab():
     """The services build the first one. Later tests get a copy of its rows, which is ten times as quick."""
     if not _built:
         lab = Lab()
-        ours = [model for model in apps.get_models(include_auto_created=True) if not _is_djangos(model)]
+        models = apps.get_models(include_auto_created=True)
+        ours = [model for model in models if not (_is_djangos(model) or model._meta.proxy)]
         _built.update(lab=copy.deepcopy(lab), rows={model: list(model._base_manager.values()) for model in ours})
         _built["key"] = SealKey.objects.get().path.read_bytes()
         return lab
