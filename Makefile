@@ -4,7 +4,7 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 BIN := .venv/bin
 PORT_OPTION := $(if $(PORT),--port $(PORT))
 
-.PHONY: demo run test lint
+.PHONY: demo run test test-shared test-postgresql lint
 
 demo: .venv/installed
 	@$(BIN)/python -m labuncert.system_packages pango
@@ -16,7 +16,17 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	@$(BIN)/python -m labuncert.system_packages pango chromium
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -m "not shared"
+
+# The commands of docker-compose.yml, and faults, on a PostgreSQL and a Redis that the tests start.
+test-shared: .venv/installed-dev
+	@$(BIN)/python -m labuncert.system_packages pango postgresql redis compose
+	$(BIN)/pytest tests/shared
+
+# Every test that uses Django's database, again, on a PostgreSQL cluster that lasts as long as the run.
+test-postgresql: .venv/installed-dev
+	@$(BIN)/python -m labuncert.system_packages pango chromium postgresql
+	$(BIN)/python -m tests.on_postgresql -n auto --maxprocesses 4 -m database
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -95,6 +95,7 @@ WHITENOISE_USE_FINDERS = True
 
 if env.str("DATABASE_URL", ""):
     DATABASES = {"default": env.db("DATABASE_URL") | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "labuncert.sqlite3"}}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
@@ -129,12 +130,21 @@ CELERY_BROKER_TRANSPORT_OPTIONS = (
 )
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
+# Together, these keep a busy worker from holding messages that an idle one could take.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_TASK_ACKS_LATE = bool(REDIS_URL)
+# A running job needs no broker, and so outlives it.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+# A job or a worker that has been silent for this long is taken for lost.
+SILENCE_SECONDS = max(env.float("LABUNCERT_SILENCE_SECONDS", 25), 1)
+SWEEP_SECONDS = 0.4 * SILENCE_SECONDS
+# Beat's health check reads the age of its schedule file.
+CELERY_BEAT_SYNC_EVERY = 1
 CELERY_BEAT_SCHEDULE = {
-    "recover jobs": {"task": "jobs.recover", "schedule": 10},
+    "recover jobs": {"task": "jobs.recover", "schedule": SWEEP_SECONDS},
     "mail what is due": {"task": "instruments.mail_due", "schedule": 3600},
 }
 

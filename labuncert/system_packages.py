@@ -1,6 +1,6 @@
-"""The system packages that pip cannot install: Pango for PDFs, and Chromium for the browser tests.
+"""The system packages that pip cannot install: Pango for PDFs, and the programs that the tests drive.
 
-`python -m labuncert.system_packages [pango] [chromium]` installs those that are missing, or says how.
+`python -m labuncert.system_packages NEED...` installs those that are missing, or says how.
 """
 
 import os
@@ -8,6 +8,9 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable
+from glob import glob
+from pathlib import Path
 
 _PACKAGES = {
     "pango": {
@@ -24,6 +27,33 @@ _PACKAGES = {
         "pacman": ["chromium"],
         "apk": ["chromium"],
     },
+    "postgresql": {
+        "apt-get": ["postgresql"],
+        "brew": ["postgresql@15"],
+        "dnf": ["postgresql-server"],
+        "pacman": ["postgresql"],
+        "apk": ["postgresql"],
+    },
+    "redis": {"apt-get": ["redis-server"], "brew": ["redis"], "dnf": ["redis"], "pacman": ["redis"], "apk": ["redis"]},
+    "compose": {
+        # It only reads the file, so the engine that it recommends is not needed.
+        "apt-get": ["--no-install-recommends", "docker-compose"],
+        "brew": ["docker-compose"],
+        "dnf": ["docker-compose"],
+        "pacman": ["docker-compose"],
+        "apk": ["docker-cli-compose"],
+    },
+}
+_PURPOSES = {
+    "pango": "Pango, which draws the PDFs,",
+    "chromium": "Chromium, which the browser tests drive,",
+    "postgresql": "PostgreSQL's server, which the tests start,",
+    "redis": "redis-server, which the tests start,",
+    "compose": "Docker Compose, which validates docker-compose.yml,",
+}
+_BY_HAND = {
+    "pango": "Install Pango 1.44 or later; on Windows, MSYS2's mingw-w64-x86_64-pango.",
+    "chromium": "Install Chromium or Chrome, or set LABUNCERT_CHROMIUM to its path.",
 }
 _INSTALL = {"apt-get": ["install", "-y"], "brew": ["install"], "dnf": ["install"], "pacman": ["-S"], "apk": ["add"]}
 _BROWSERS = (
@@ -38,9 +68,30 @@ def find_chromium() -> str | None:
     return os.environ.get("LABUNCERT_CHROMIUM") or next(filter(None, map(shutil.which, _BROWSERS)), None)
 
 
+def find_postgresql() -> Path | None:
+    """The folder of the server's programs, which Debian and Homebrew keep off the PATH."""
+    patterns = ("/usr/lib/postgresql/*/bin/initdb", "/opt/homebrew/opt/postgresql@*/bin/initdb")
+    initdb = shutil.which("initdb") or max((path for each in patterns for path in glob(each)), default=None)
+    return Path(initdb).resolve().parent if initdb else None
+
+
+def find_compose() -> list[str] | None:
+    if shutil.which("docker-compose"):
+        return ["docker-compose"]
+    plugin = ["docker", "compose"]
+    works = shutil.which("docker") and subprocess.run([*plugin, "version"], capture_output=True).returncode == 0
+    return plugin if works else None
+
+
 def is_installed(need: str) -> bool:
-    if need == "chromium":
-        return find_chromium() is not None
+    finders: dict[str, Callable[[], object]] = {
+        "chromium": find_chromium,
+        "postgresql": find_postgresql,
+        "redis": lambda: shutil.which("redis-server"),
+        "compose": find_compose,
+    }
+    if need in finders:
+        return finders[need]() is not None
     # In a process of its own, which sees a library that was installed a moment ago.
     return subprocess.run([sys.executable, "-c", "import weasyprint"], capture_output=True).returncode == 0
 
@@ -54,12 +105,9 @@ def _install_command(need: str) -> list[str] | None:
 
 
 def advice(need: str) -> str:
-    purpose = "Pango, which draws the PDFs," if need == "pango" else "Chromium, which the browser tests drive,"
     if command := _install_command(need):
-        return f"{purpose} is missing. Install it with:\n    {shlex.join(command)}"
-    if need == "pango":
-        return f"{purpose} is missing. Install Pango 1.44 or later; on Windows, MSYS2's mingw-w64-x86_64-pango."
-    return f"{purpose} is missing. Install Chromium or Chrome, or set LABUNCERT_CHROMIUM to its path."
+        return f"{_PURPOSES[need]} is missing. Install it with:\n    {shlex.join(command)}"
+    return f"{_PURPOSES[need]} is missing. {_BY_HAND.get(need, 'Install it, and put it on the PATH.')}"
 
 
 def install(need: str) -> bool:

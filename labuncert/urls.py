@@ -1,9 +1,11 @@
 from django.urls import include, path
 
+from labuncert.jobs.health import healthz
 from labuncert.pages.views import home
 
 urlpatterns = [
     path("", home, name="home"),
+    path("healthz", healthz, name="healthz"),
     path("", include("labuncert.accounts.urls")),
     path("api/v1/", include("labuncert.api.urls")),
     path("tokens/", include("labuncert.api.tokens")),

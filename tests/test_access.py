@@ -24,7 +24,7 @@ from tests.laboratory import signed_in
 
 T, Q, AUDITOR, ADMIN = "technician", "manager", "auditor", "administrator"
 ALL = {T, Q, AUDITOR, ADMIN}
-PUBLIC = {"accounts:set_up", "accounts:sign_in", "accounts:sign_out", "reports:status"}
+PUBLIC = {"healthz", "accounts:set_up", "accounts:sign_in", "accounts:sign_out", "reports:status"}
 # Open to whoever holds a secret, or asks for one; tests/accounts has their rules.
 PUBLIC |= {"accounts:code", "accounts:join", "accounts:forgotten_password", "accounts:reset_password"}
 PUBLIC |= {"api:schema", "api:docs", "api:unknown"}

@@ -1,9 +1,10 @@
-"""Without Redis, the same Celery tasks run on a worker inside the server's process."""
+"""Without Redis, the same Celery tasks run on workers inside the server's process."""
 
 import logging
 import time
 from datetime import timedelta
 from threading import Thread
+from typing import Any
 
 from django.conf import settings
 from django.db import close_old_connections
@@ -13,16 +14,24 @@ from labuncert.jobs.services import recover_jobs
 
 logger = logging.getLogger(__name__)
 
+_SOLO: dict[str, Any] = {
+    "pool_cls": "solo",
+    "concurrency": 1,
+    "without_heartbeat": True,
+    "without_mingle": True,
+    "without_gossip": True,
+}
+
 
 def start_embedded_worker() -> None:
     if settings.REDIS_URL:
         return
-    worker = app.WorkController(
-        pool_cls="solo", concurrency=1, without_heartbeat=True, without_mingle=True, without_gossip=True
-    )
+    # Two, so that one is left for other laboratories. Celery's thread pool would hold up Ctrl-C until its jobs ended.
+    workers = {name: app.WorkController(hostname=name, **_SOLO) for name in ("first@embedded", "second@embedded")}
     # The broker is this process's memory, so whatever the last process left unfinished has no message.
     recover_jobs(silence=timedelta(0))
-    Thread(target=worker.start, name="worker", daemon=True).start()
+    for name, worker in workers.items():
+        Thread(target=worker.start, name=name, daemon=True).start()
     for entry in settings.CELERY_BEAT_SCHEDULE.values():
         Thread(target=_repeat, args=[entry["task"], entry["schedule"]], name=str(entry["task"]), daemon=True).start()
 

@@ -1,8 +1,30 @@
+from datetime import timedelta
+
+from django.conf import settings
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from labuncert.accounts.models import LaboratoryRecord
+
+
+def allowed_silence() -> timedelta:
+    return timedelta(seconds=settings.SILENCE_SECONDS)
+
+
+class Worker(models.Model):
+    """A Celery worker that is connected to the broker."""
+
+    name = models.CharField(max_length=300, primary_key=True)
+    slots = models.PositiveSmallIntegerField(help_text="How many jobs it can run at once.")
+    seen_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def living(cls) -> models.QuerySet["Worker"]:
+        return cls.objects.filter(seen_at__gt=timezone.now() - allowed_silence())
 
 
 class Job(LaboratoryRecord):
@@ -37,3 +59,7 @@ class Job(LaboratoryRecord):
     @property
     def has_failed(self) -> bool:
         return self.status == self.Status.FAILED
+
+    @property
+    def lacks_workers(self) -> bool:
+        return self.is_active and not Worker.living().exists()

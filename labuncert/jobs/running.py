@@ -1,5 +1,6 @@
 """Turns a function into a Celery task that claims its job's row, keeps it alive, and ends it."""
 
+import errno
 import logging
 import threading
 from collections.abc import Callable, Iterator
@@ -7,12 +8,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from django.db import DatabaseError, connection, transaction
-from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from labuncert.celery import app
 from labuncert.jobs.models import Job
+from labuncert.jobs.services import claim_job, wake_next
 
 logger = logging.getLogger(__name__)
 
@@ -75,11 +76,9 @@ def job_task(name: str) -> Callable[[Callable[[Run], None]], Any]:
 
 
 def _run(work: Callable[[Run], None], job_id: int) -> None:
-    with transaction.atomic():
-        queued = Job.objects.filter(pk=job_id, status=Job.Status.QUEUED)
-        if not queued.update(status=Job.Status.RUNNING, run=F("run") + 1, seen_at=timezone.now()):
-            return
-        run = Run(Job.objects.get(pk=job_id))
+    if not (job := claim_job(job_id)):
+        return
+    run = Run(job)
     ended = threading.Event()
     reporter = threading.Thread(target=run.report_until, args=[ended], daemon=True)
     reporter.start()
@@ -90,10 +89,18 @@ def _run(work: Callable[[Run], None], job_id: int) -> None:
     except JobError as error:
         run.fail(str(error))
     except Exception as error:
+        # The embedded server is being stopped, and will take the job up again when it starts.
+        if isinstance(error, RuntimeError) and "interpreter shutdown" in str(error):
+            return
         logger.exception("Job %s failed.", job_id)
-        run.fail(
-            _("An unexpected fault (%(fault)s). The server's log has the details.") % {"fault": type(error).__name__}
-        )
+        run.fail(_explained(error))
     finally:
         ended.set()
         reporter.join()
+    wake_next(job.laboratory_id)
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return _("A file could not be stored: %(reason)s.") % {"reason": error.strerror}
+    return _("An unexpected fault (%(fault)s). The server's log has the details.") % {"fault": type(error).__name__}

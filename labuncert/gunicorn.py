@@ -1,0 +1,24 @@
+"""The web server of a shared installation: `gunicorn --config python:labuncert.gunicorn`."""
+
+import os
+
+from django.conf import settings
+from django.db import connection
+
+wsgi_app = "labuncert.wsgi"
+preload_app = True
+workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
+threads = 4
+control_socket_disable = True
+
+
+def when_ready(_server: object) -> None:
+    # Models can be imported only now that the application is loaded.
+    from labuncert.accounts.models import User
+    from labuncert.accounts.setup import setup_code
+
+    if not User.objects.exists():
+        site = settings.SITE_URL or "http://localhost:8000"
+        print(f"Create the first administrator and laboratory at {site}/set-up/?code={setup_code()}", flush=True)
+    # The workers are forked next, and must not share it.
+    connection.close()

@@ -1,0 +1,71 @@
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from labuncert.system_packages import advice, find_compose
+from tests.services import until
+from tests.shared.compose import SERVICES
+from tests.shared.installation import ROOT
+
+pytestmark = pytest.mark.shared
+
+
+@pytest.mark.parametrize(("settings", "is_valid"), [("POSTGRES_PASSWORD=chosen\n", True), ("", False)])
+def test_the_file_is_valid_only_with_a_password_of_ones_own(tmp_path, settings, is_valid):
+    compose = find_compose()
+    assert compose, advice("compose")
+    shutil.copy(ROOT / "docker-compose.yml", tmp_path)
+    (tmp_path / ".env").write_text(settings)
+    variables = {name: value for name, value in os.environ.items() if name in ("PATH", "HOME")}
+    run = subprocess.run([*compose, "config", "-q"], cwd=tmp_path, env=variables, capture_output=True, text=True)
+    assert (run.returncode == 0, "set POSTGRES_PASSWORD" in run.stderr) == (is_valid, not is_valid), run.stderr
+
+
+def test_the_image_does_not_run_as_root_and_only_the_web_server_is_published():
+    assert re.findall(r"^USER (.*)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["labuncert"]
+    assert [name for name, service in SERVICES.items() if "ports" in service] == ["web"]
+
+
+@pytest.mark.parametrize("name", SERVICES)
+def test_each_service_passes_its_health_check(site, name):
+    assert until(lambda: site.passes_health_check(name))
+
+
+def test_beat_keeps_its_health_check_fresh(site):
+    for path in site.folder.glob("beat-schedule*"):
+        os.utime(path, (0, 0))
+    assert until(lambda: site.passes_health_check("beat"))
+
+
+def test_the_first_start_prints_the_set_up_code(site):
+    assert re.search(r"/set-up/\?code=\w{20}", site.web.log.read_text())
+
+
+def test_a_test_becomes_a_report_that_verifies(site, tmp_path):
+    report = site.finished(site.approve(*site.submitted()))
+    (tmp_path / "report.pdf").write_bytes(site.auditor.get(report + "pdf/").content)
+    assert "report.pdf: verified" in site.python("labuncert", "verify", str(tmp_path / "report.pdf"))
+
+
+def test_a_second_worker_needs_only_the_same_settings(site):
+    second = site.service("worker", "--hostname", "second@elsewhere").start()
+    try:
+        second.wait_until(lambda: site.health()["worker_count"] == 2)
+        with site.worker_paused():
+            assert "(0.83 ± 0.73) MJ/kg" in site.technician.get(site.finished(site.enter())).text
+    finally:
+        second.stop()
+    until(lambda: site.sql("SELECT name FROM jobs_worker WHERE name = 'second@elsewhere'") == [])
+
+
+def test_heavy_jobs_do_not_hold_up_another_laboratory(site):
+    heavy = [site.enter("heavy") for _ in range(3)]
+    try:
+        until(lambda: [site.job(each) for each in heavy].count("running") == 2)
+        site.finished(site.enter("small", by=site.outsider))
+        assert {site.job(each) for each in heavy} == {"queued", "running"}
+    finally:
+        site.abandon(*heavy)
