@@ -40,7 +40,7 @@ services:
 
   worker:
     <<: *labuncert
-    command: celery -A labuncert.celery worker --concurrency 3
+    command: celery -A labuncert.celery worker --concurrency 3 --without-gossip --without-mingle
     stop_grace_period: 1m
     healthcheck:
       <<: *patience

@@ -1,8 +1,9 @@
 from labuncert.celery import app
 from labuncert.jobs.presence import Presence
+from labuncert.jobs.reconnecting import WatchPoolAgain
 from labuncert.jobs.services import recover_jobs
 
-app.steps["consumer"].add(Presence)
+app.steps["consumer"].update([Presence, WatchPoolAgain])
 
 
 @app.task(name="jobs.recover")

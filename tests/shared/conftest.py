@@ -1,9 +1,18 @@
 import shlex
+import signal
 
 import pytest
 
-from tests.services import postgresql, until
+from tests.services import postgresql
 from tests.shared.compose import SERVICES, Composed
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _stop_services_when_terminated():
+    """The services have process groups of their own, so only the fixtures' teardown ends them."""
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGTERM, usual)
 
 
 @pytest.fixture(scope="session")
@@ -20,6 +29,6 @@ def composed(tmp_path_factory):
 @pytest.fixture
 def site(composed):
     """The one shared installation, which every test must leave whole."""
-    until(composed.is_healthy)
+    composed.worker.wait_until(composed.is_healthy)
     yield composed
     composed.assert_whole()

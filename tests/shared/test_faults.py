@@ -60,6 +60,7 @@ def test_redis_stopped_and_back_empty(site):
         site.beat.wait_until(lambda: "Couldn't apply scheduled task" in site.beat.log.read_text())
     finally:
         site.start_redis()
+    site.worker.wait_until(site.is_healthy)
     assert RESULT in site.technician.get(site.finished(budget)).text
     assert "Download PDF" in site.manager.get(site.finished(report)).text
 
