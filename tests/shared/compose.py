@@ -22,6 +22,7 @@ from tests.services import PATIENCE_SECONDS, Service, free_port, until
 from tests.shared.installation import ROOT, Installation
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+_WORKER = f"celery@{socket.gethostname()}"
 
 
 class Composed(Installation):
@@ -104,28 +105,31 @@ class Composed(Installation):
         finally:
             self.worker.send(signal.SIGCONT)
 
+    def pool_processes(self):
+        return self.worker_statistics()["pool"]["processes"]
+
     @contextmanager
     def one_pool_process(self):
         """Its process id."""
 
-        def pool():
-            return self.worker_statistics()["pool"]["processes"]
+        def resize(command, size):
+            # Celery refuses to end a process that is busy.
+            with self.celery() as app:
+                until(lambda: "ok" in app.control.broadcast(command, reply=True, limit=1, timeout=60)[0][_WORKER])
+            until(lambda: len(self.pool_processes()) == size)
 
-        size = len(pool())
-        with self.celery() as app:
-            # Celery refuses to end a process that is busy, so this asks until it has.
-            until(lambda: len(pool()) == 1 or not app.control.pool_shrink(1, reply=True, limit=1, timeout=60))
-            try:
-                (process,) = pool()
-                yield process
-            finally:
-                app.control.pool_grow(size - 1)
-                until(lambda: len(pool()) == size)
+        usual = len(self.pool_processes())
+        for size in range(usual - 1, 0, -1):
+            resize("pool_shrink", size)
+        try:
+            yield self.pool_processes()[0]
+        finally:
+            for size in range(2, usual + 1):
+                resize("pool_grow", size)
 
     def worker_statistics(self):
-        name = f"celery@{socket.gethostname()}"
         with self.celery() as app:
-            return until(app.control.inspect([name], timeout=5).stats)[name]
+            return until(app.control.inspect([_WORKER], timeout=5).stats)[_WORKER]
 
     @contextmanager
     def transaction(self):

@@ -37,7 +37,7 @@ def test_a_worker_killed_during_an_evaluation(site):
 
 def test_a_worker_killed_between_storing_a_pdf_and_recording_it(site):
     """Only the pool's processes die, as when memory runs out."""
-    submitted, pool = site.submitted(), site.worker_statistics()["pool"]["processes"]
+    submitted, pool = site.submitted(), site.pool_processes()
     with site.transaction() as gate:
         with site.worker_paused():
             report = site.approve(*submitted)
