@@ -15,7 +15,7 @@ import psycopg
 
 from labuncert.system_packages import advice, find_postgresql
 
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 300
 
 
 def until(condition, seconds=PATIENCE_SECONDS):
