@@ -2,7 +2,6 @@ FROM python:3.11-slim-bookworm
 
 RUN apt-get update \
     && apt-get install -y --no-install-recommends libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core \
-        postgresql-client \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --create-home labuncert \
     && install -d -o labuncert -m 700 /data
@@ -14,5 +13,4 @@ USER labuncert
 WORKDIR /data
 ENV LABUNCERT_DATA_DIR=/data
 EXPOSE 8000
-# Alone, the image is the embedded installation; docker-compose.yml gives it other commands.
 CMD ["labuncert", "serve", "--host", "0.0.0.0"]
