@@ -14,7 +14,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-_DATABASE_FIXTURES = {"db", "transactional_db", "database_url"}
+_DATABASE_FIXTURES = {"db", "transactional_db", "database_url", "postgresql"}
 
 
 @pytest.hookimpl(wrapper=True)
