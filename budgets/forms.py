@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.methods.definition import InstrumentRole, Link, MethodInput
 from budgets.methods.filling import input_field
+from budgets.methods.obstacles import Obstacle
 from budgets.methods.resolving import link_field, linkable_budgets, role_field
 from budgets.models import PARTICULARS, Budget, Review
 from budgets.specification import method_specification, specification_fields
@@ -115,6 +116,10 @@ class BudgetForm(forms.Form):
             "entries": {name: typed for name in self.definition.inputs if (typed := data.get(input_field(name)))},
             "instruments": {name: pk for name in self.definition.roles if (pk := data.get(role_field(name)))},
         }
+
+    def warn_of(self, obstacles: list[Obstacle]) -> None:
+        for obstacle in obstacles:
+            self.fields[obstacle.form_field].caution = obstacle.text  # type: ignore[attr-defined]
 
     def full_clean(self) -> None:
         super().full_clean()

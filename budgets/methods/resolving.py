@@ -60,6 +60,14 @@ class Resolved:
         return [*self.linked.values(), *filter(None, map(in_house_evaluation, self.certificates))]
 
 
+class Unresolved(ValidationError):
+    """Every fault, each under the name of its form field, and the obstacles that were found on the way."""
+
+    def __init__(self, faults: dict[str, list[str]], found: list[Obstacle]) -> None:
+        super().__init__(faults)
+        self.obstacles = found
+
+
 def linkable_budgets(link: Link, laboratory: Laboratory) -> QuerySet[Budget]:
     approved = Budget.objects.filter(laboratory=laboratory, status=Budget.Status.APPROVED)
     return approved.filter(method_version__kind=link.kind) if link.kind else approved
@@ -84,7 +92,7 @@ def certified_value(certificate: Certificate, quantity: str, unit: str) -> tuple
 
 
 def resolve(budget: Budget) -> Resolved:
-    """Raises ValidationError with every fault, each under the name of its form field."""
+    """Raises Unresolved."""
     return _Resolver(budget).resolve()
 
 
@@ -118,7 +126,7 @@ class _Resolver:
                 filled |= self._origin(entry)
         self._faults |= reversed_limits(resolved.budget_file["outputs"])
         if self._faults:
-            raise ValidationError(self._faults)
+            raise Unresolved(self._faults, resolved.obstacles)
         resolved.obstacles = list({obstacle.key: obstacle for obstacle in resolved.obstacles}.values())
         return resolved
 

@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from budgets.forms import BudgetForm, TableFileForm
+from budgets.methods.resolving import Unresolved
 from budgets.models import Budget, Method, MethodVersion
 from budgets.presenting import ShownResult
 from budgets.services import entry
@@ -88,9 +89,12 @@ def _try(form: BudgetForm) -> dict[str, object]:
     for name, value in form.changes().items():
         setattr(trial, name, value)
     with errors_on(form):
-        resolved, result = entry.preview(trial)
-        for obstacle in resolved.obstacles:
-            form.fields[obstacle.form_field].caution = obstacle.text  # type: ignore[attr-defined]
+        try:
+            resolved, result = entry.preview(trial)
+        except Unresolved as unfinished:
+            form.warn_of(unfinished.obstacles)
+            raise
+        form.warn_of(resolved.obstacles)
         # An optional reading that cannot be read must not pass for an empty one.
         if not any(bound.errors for bound in (*form.input_fields, *form.role_fields, *form.conformity_fields)):
             return {"shown": ShownResult(result, resolved.budget_file, record_of(trial, resolved))}
