@@ -14,6 +14,11 @@ from urllib.parse import urlsplit
 
 import django
 
+# As in docker-compose.yml.
+_WEB = "gunicorn --config python:labuncert.gunicorn --log-level warning"
+_WORKER = "celery -A labuncert.celery worker --concurrency 3 --without-gossip --without-mingle"
+_BEAT = "celery -A labuncert.celery beat"
+
 
 @contextmanager
 def _running(*command: str) -> Iterator[subprocess.Popen[bytes]]:
@@ -62,9 +67,9 @@ def main() -> None:
 
         scenarios.prepare_database()
         port = _free_port()
-        worker = stack.enter_context(_running("celery", "-A", "labuncert.celery", "worker", "--concurrency", "2"))
-        web = ["labuncert.wsgi", "--bind", f"127.0.0.1:{port}", "--workers", "2", "--threads", "4"]
-        stack.enter_context(_running("gunicorn", *web, "--log-level", "warning"))
+        worker = stack.enter_context(_running(*_WORKER.split()))
+        stack.enter_context(_running(*_BEAT.split(), "--schedule", os.environ["LABUNCERT_DATA_DIR"] + "/schedule"))
+        stack.enter_context(_running(*_WEB.split(), "--bind", f"127.0.0.1:{port}"))
         _wait_for_port(port)
         scenarios.run(port, sorted(options.budgets), options.people)
         print(f"Peak memory of a worker: {_peak_megabytes(worker.pid):.0f} MB")

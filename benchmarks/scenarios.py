@@ -64,6 +64,7 @@ class Load:
             "Budgets, last page": f"{budgets}?page=last",
             "Budgets, search with one match": f"{budgets}?q=wool+sample+9876",
             "Budgets, search matching all": f"{budgets}?q=wool",
+            "Audit trail": reverse("audit:trail"),
             "Reports": reports,
             "Reports, search with one match": f"{reports}?q=wool+sample+9876",
         }.items():

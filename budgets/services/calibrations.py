@@ -25,7 +25,7 @@ def _figures(output: OutputResult, states: str, factor: float = 1) -> dict[str, 
         "value": f"{value * factor:.12g}",
         "expanded": f"{max(value - low, high - value) * factor:.6g}",
         "k": f"{output['k']:.6g}",
-        "dof": f"{output['dof']:.4g}" if output["dof"] else "",
+        "dof": f"{output['dof']:.6g}" if output["dof"] else "",
     }
 
 

@@ -5,6 +5,7 @@ import sqlite3
 
 from budgets.library import library
 from budgets.methods.reading import read_definition
+from labuncert.engine.figures import printed_unit
 from tests.pdf import pdf_text
 
 WORKED_EXAMPLE = """
@@ -62,5 +63,5 @@ def test_every_library_method(visitor, demo_server, filled_demo):
         page.goto(address)
         page.get_by_role("link", name=re.compile("^Report R-")).click()
         text = pdf_text(visitor.download("Download PDF")).replace("−", "-")
-        statement = worked_example(key)[1]
+        statement = printed_unit(worked_example(key)[1])
         assert (statement if "±" in statement else "± U") in text, key
