@@ -4,7 +4,7 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 BIN := .venv/bin
 PORT_OPTION := $(if $(PORT),--port $(PORT))
 
-.PHONY: demo run test test-shared test-postgresql lint
+.PHONY: demo run test test-library test-shared test-postgresql lint
 
 demo: .venv/installed
 	@$(BIN)/python -m labuncert.system_packages pango
@@ -16,7 +16,12 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	@$(BIN)/python -m labuncert.system_packages pango chromium
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -m "not shared"
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadgroup -m "not shared and not tour"
+
+# Every library method, from its form in the browser to its PDF.
+test-library: .venv/installed-dev
+	@$(BIN)/python -m labuncert.system_packages pango chromium
+	$(BIN)/pytest -m tour
 
 # The commands of docker-compose.yml, and faults, on a PostgreSQL and a Redis that the tests start.
 test-shared: .venv/installed-dev

@@ -31,7 +31,7 @@ def state(model: Model, gum: GumResult) -> None:
                 else run["interval"],
             }
         if measurand.output.limits:
-            output["conformity"] = _conformity(model, measurand, output, least)
+            output["conformity"] = _conformity(model, measurand, output, expanded)
 
 
 def _smallest_claim(measurand: Measurand, value: float) -> float:
@@ -43,9 +43,9 @@ def _smallest_claim(measurand: Measurand, value: float) -> float:
         return abs(Compiler(Workspace(fahrenheit=False), {"x": Node(column(value))}).compile(claim).value.item())
 
 
-def _conformity(model: Model, measurand: Measurand, output: OutputResult, least: float) -> Conformity:
+def _conformity(model: Model, measurand: Measurand, output: OutputResult, expanded: float) -> Conformity:
     limits, rule, value = measurand.output.limits, model.budget.decision_rule, output["value"]
-    run, expanded = output.get("monte_carlo"), max(output["U"], least)
+    run = output.get("monte_carlo")
     sampled = run and limits.outcome(
         rule, run["stated"]["value"], (run["stated"]["interval"][0], run["stated"]["interval"][1])
     )
@@ -57,13 +57,13 @@ def _conformity(model: Model, measurand: Measurand, output: OutputResult, least:
         "specification": rule.specification,
         "outcome": limits.outcome(rule, value, (value - expanded, value + expanded)),
         "monte_carlo_outcome": sampled or None,
-        "probability": _probability(limits, output, least),
+        "probability": probability_of_conformity(limits, output),
     }
 
 
-def _probability(limits: Limits, output: OutputResult, least: float) -> float:
+def probability_of_conformity(limits: Limits, output: OutputResult) -> float:
     """Where the smallest claim is wider than the evaluation, the probability must not be surer than the claim."""
-    run = output.get("monte_carlo")
-    if run and 2 * least <= max(run["interval"][1] - run["interval"][0], 2 * output["U"]):
+    run, least = output.get("monte_carlo"), output.get("U_stated", 0)
+    if run and 2 * least <= run["interval"][1] - run["interval"][0]:
         return run["within_limits"]
     return limits.probability(output["value"], max(output["u"], least / output["k"]), output["dof"])

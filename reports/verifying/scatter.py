@@ -7,13 +7,15 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from itertools import accumulate
-from typing import Any
+from typing import Any, cast
 
 from scipy.special import stdtrit
 
 from labuncert.engine.conformity import DecisionRule, Limits
 from labuncert.engine.distributions import Normal, StudentT
+from labuncert.engine.result import OutputResult
 from labuncert.engine.rounding import numerical_tolerance
+from labuncert.engine.stating import probability_of_conformity
 
 # Standard deviations. Seven leave room for each being only an estimate, and for reports with thousands of figures.
 _MARGIN = 7
@@ -65,7 +67,8 @@ class Scatter:
         if not _within(differences, fresh["validation"]["differences"], max(ends, self._tolerance)):
             yield "monte_carlo", "validation", "differences"
         for key, value in self._own_conformity().items():
-            if self._stored_output["conformity"].get(key, value) != value:
+            given = self._stored_output["conformity"].get(key, value)
+            if not (abs(given - value) <= 1e-12 if key == "probability" else given == value):
                 yield "conformity", key
 
     def figures(self, key: Key) -> tuple[Any, Any]:
@@ -94,7 +97,8 @@ class Scatter:
         given, stated = self._output["conformity"], self._stored["stated"]
         limits = Limits(**{key: given[key] for key in ("lower", "upper") if given[key] is not None})
         outcome = limits.outcome(DecisionRule(given["rule"], given["guard"], ""), stated["value"], stated["interval"])
-        return {"monte_carlo_outcome": outcome, "probability": self._stored["within_limits"]}
+        probability = probability_of_conformity(limits, cast(OutputResult, self._stored_output))
+        return {"monte_carlo_outcome": outcome, "probability": probability}
 
     def _end_scatter(self) -> float:
         deviation = self._fresh["accuracy"] / 2 * math.sqrt(self._fresh["trials"])

@@ -3,6 +3,8 @@
 import re
 import sqlite3
 
+import pytest
+
 from budgets.library import library
 from budgets.methods.reading import read_definition
 from labuncert.engine.figures import printed_unit
@@ -34,6 +36,7 @@ def enter_example(visitor, definition, worked_example):
     visitor.sees("This is the GUM result")
 
 
+@pytest.mark.tour
 def test_every_library_method(visitor, demo_server, filled_demo):
     database, page = sqlite3.connect(filled_demo[0] / "labuncert.sqlite3"), visitor.page
 
