@@ -90,7 +90,7 @@ def _run(work: Callable[[Run], None], job_id: int) -> None:
         run.fail(str(error))
     except Exception as error:
         # The embedded server is being stopped, and will take the job up again when it starts.
-        if isinstance(error, RuntimeError) and "interpreter shutdown" in str(error):
+        if isinstance(error, RuntimeError) and str(error).endswith(" shutdown"):
             return
         logger.exception("Job %s failed.", job_id)
         run.fail(_explained(error))
