@@ -61,12 +61,12 @@ class Load:
         for what, path in {
             "Quality manager's home": reverse("home"),
             "Budgets": budgets,
-            "Budgets, last page": f"{budgets}?page=last",
-            "Budgets, search with one match": f"{budgets}?q=wool+sample+9876",
+            "Budgets, last page": f"{budgets}?page=1000000",
+            "Budgets, search with few matches": f"{budgets}?q=wool+sample+9876",
             "Budgets, search matching all": f"{budgets}?q=wool",
             "Audit trail": reverse("audit:trail"),
             "Reports": reports,
-            "Reports, search with one match": f"{reports}?q=wool+sample+9876",
+            "Reports, search with few matches": f"{reports}?q=wool+sample+9876",
         }.items():
             _measure(what, partial(self._manager.open, path))
         _measure("Technician's home", partial(self._technician.open, reverse("home")))
