@@ -222,6 +222,17 @@ class Evaluation(LaboratoryRecord):
         return [obstacle for obstacle in self.record["obstacles"] if not obstacle["concession"]]
 
     @property
+    def is_withdrawn(self) -> bool:
+        """Whether a report that holds it has been withdrawn."""
+        return self.reviews.filter(reports__status="withdrawn").exists()
+
+    @property
+    def states(self) -> str:
+        """Which interval its approver chose to state; until then, the default."""
+        approval = self.reviews.exclude(signature=None).first()
+        return approval.states if approval else Review.States.WIDER
+
+    @property
     def digest(self) -> str:
         """What an approval signs."""
         return sha256("\n".join(sha256(text) for text in (self.budget_file, self.record_text, self.result_text)))

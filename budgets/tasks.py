@@ -3,7 +3,7 @@ import json
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from budgets.models import Evaluation, Recall, RecallItem, Review
+from budgets.models import Evaluation, Recall, RecallItem
 from budgets.recall.comparing import compared
 from budgets.recall.revising import Revision
 from budgets.recall.services import RECALL_TASK
@@ -46,10 +46,7 @@ def evaluate_recall(run: Run) -> None:
         try:
             original = Evaluation.objects.get(pk=item.evaluation_id)
             before = original.result if original.result_text else evaluate(original.budget_file.encode())
-            approval = original.reviews.exclude(signature=None).first()
-            item.comparison = compared(
-                before, evaluate(revision.budget_file(original)), approval.states if approval else Review.States.WIDER
-            )
+            item.comparison = compared(before, evaluate(revision.budget_file(original)), original.states)
         except BudgetError as error:
             item.error = str(error)
         except ValidationError as refusal:

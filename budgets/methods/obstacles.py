@@ -76,7 +76,7 @@ def of_source(evaluation: Evaluation, form_field: str) -> Iterator[Obstacle]:
         yield Obstacle(
             f"amended {evaluation.pk}", _("%(number)s has been replaced by an amendment.") % names, form_field
         )
-    elif evaluation.reviews.filter(reports__status="withdrawn").exists():
+    elif evaluation.is_withdrawn:
         yield Obstacle(
             f"withdrawn {evaluation.pk}", _("The report of %(number)s has been withdrawn.") % names, form_field
         )

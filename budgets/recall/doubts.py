@@ -31,7 +31,7 @@ def doubts_about_sources(evaluation: Evaluation) -> list[str]:
         if successor != source.budget:
             if f"amended {source.pk}" not in conceded and _results(successor) != _results(source.budget):
                 doubts.append(_("%(number)s rests on %(source)s, whose results an amendment has changed.") % names)
-        elif f"withdrawn {source.pk}" not in conceded and source.reviews.filter(reports__status="withdrawn").exists():
+        elif f"withdrawn {source.pk}" not in conceded and source.is_withdrawn:
             doubts.append(_("%(number)s rests on %(source)s, whose report has been withdrawn.") % names)
     return doubts
 

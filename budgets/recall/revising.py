@@ -46,7 +46,7 @@ class Revision:
             data, revised = self.budget_file(calibration.evaluation), copy.copy(calibration.certificate)
             issued = calibration.evaluation.budget.method_version.definition.certificate
             assert issued
-            states = calibration.evaluation.reviews.exclude(signature=None).get().states
+            states = calibration.evaluation.states
             for name, value in certificate_results(issued, revised.instrument, data, evaluate(data), states).items():
                 setattr(revised, name, value)
             self._revised_certificates[calibration.pk] = revised

@@ -1,4 +1,4 @@
-"""The panels of the home page."""
+"""The panels of the home page, and the notices above a result."""
 
 from typing import Any
 
@@ -62,9 +62,7 @@ def changed_sources(evaluation: Evaluation) -> dict[str, Any]:
     if budget.status != Budget.Status.APPROVED:
         return {}
     is_amended = current_successor(budget) != budget
-    changed = budget.amends or (
-        budget if is_amended or evaluation.reviews.filter(reports__status="withdrawn") else None
-    )
+    changed = budget.amends or (budget if is_amended or evaluation.is_withdrawn else None)
     above = Budget.objects.filter(evaluation__sources__budget=changed, status=Budget.Status.APPROVED)
     return {
         "doubts": [] if is_amended else doubts_about_sources(evaluation),
